@@ -1,0 +1,1 @@
+"""Maps, missions, the search for the best route, and the executor that follows it."""

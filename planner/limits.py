@@ -1,0 +1,13 @@
+"""The largest inputs accepted. docs/performance.md lists them for users."""
+
+MAP_STATES = 16_000_000
+MAP_EDGES = 80_000_000
+MAP_FILE_BYTES = 512 * 2**20
+TEXT_FILE_BYTES = 16 * 2**20  # scenarios, and maps written in YAML or JSON
+TEXT_FILE_VALUES = 2_000_000  # counted with every alias written out
+NESTING = 100  # of brackets and operators in a formula, and of lists in a file
+FORMULA_CHARACTERS = 1_000_000
+AUTOMATON_STATES = 20_000
+TRANSLATION_SECONDS = 10.0
+PRODUCT_EDGES = 120_000_000
+PAPER_TABLE_CELLS = 400_000_000  # of the predecessor tables that the paper's method keeps

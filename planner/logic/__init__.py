@@ -1,0 +1,1 @@
+"""Formulas, missions and their automata."""

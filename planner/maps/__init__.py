@@ -1,0 +1,1 @@
+"""Transition systems, and the maps that compile to them."""

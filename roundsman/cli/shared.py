@@ -1,0 +1,46 @@
+"""The arguments that several commands take, and the steps that they all begin with."""
+
+import json
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from planner.plan import Plan
+    from scenarios.scenario import Scenario
+
+Source = Annotated[str, typer.Argument(help="A scenario file, a bundled scenario's name, or a map file.")]
+Formula = Annotated[str | None, typer.Option(help="The mission in LTL, in place of the scenario's own.")]
+Optimize = Annotated[str | None, typer.Option(help="Where a gap ends, in place of the scenario's own.")]
+Start = Annotated[str | None, typer.Option(help="The place to start from, in place of the scenario's own.")]
+Method = Annotated[Literal["fast", "paper"], typer.Option(help="Both give the same cost.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def load(source: str, formula: str | None = None, optimize: str | None = None, start: str | None = None) -> "Scenario":
+    """Load a scenario, and print its warnings."""
+    from scenarios.loading import load_scenario
+
+    scenario = load_scenario(source, formula=formula, optimize=optimize, start=start)
+    for warning in scenario.warnings:
+        say(warning)
+    return scenario
+
+
+def plan(scenario: "Scenario", method: Literal["fast", "paper"] = "fast") -> "Plan":
+    """Plan, and show progress if that takes long."""
+    from roundsman.cli.progress import showing_progress
+
+    with showing_progress():
+        return scenario.plan(method)
+
+
+def say(message: str) -> None:
+    """Tell the user something that is not the result. It goes to standard error, so `--json` stays clean."""
+    print(message, file=sys.stderr)
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    print(json.dumps(result, allow_nan=False))

@@ -1,0 +1,1 @@
+"""The simulated world, the Khepera emulator and the view."""
