@@ -2,12 +2,17 @@
 
 MAP_STATES = 16_000_000
 MAP_EDGES = 80_000_000
-MAP_FILE_BYTES = 512 * 2**20
+MAP_FILE_BYTES = 512 * 2**20  # OpenStreetMap, once unpacked
+OSM_ROAD_NODES = 4_000_000  # summed over the ways that a car may use
+GRAPHML_FILE_BYTES = 128 * 2**20  # once unpacked; NetworkX needs over ten times that to read it
+GRID_CELLS = 64_000_000  # free or not
+GRID_FILE_BYTES = 64 * 2**20
 TEXT_FILE_BYTES = 16 * 2**20  # scenarios, and maps written in YAML or JSON
 TEXT_FILE_VALUES = 2_000_000  # counted with every alias written out
-NESTING = 100  # of brackets and operators in a formula, and of lists in a file
+NESTING = 200  # of brackets and operators in a formula, and of lists in a file
 FORMULA_CHARACTERS = 1_000_000
 AUTOMATON_STATES = 20_000
 TRANSLATION_SECONDS = 10.0
 PRODUCT_EDGES = 120_000_000
-PAPER_TABLE_CELLS = 400_000_000  # of the predecessor tables that the paper's method keeps
+PAPER_PRODUCT_EDGES = 15_000_000
+PAPER_TABLE_CELLS = 150_000_000  # product states times the states of S

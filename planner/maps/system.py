@@ -41,6 +41,7 @@ class TransitionSystem:
     dwells: Mapping[int, float] = field(default_factory=dict)  # state -> seconds spent there before leaving
     city: CityLayout | None = None
     projection: Projection | None = None  # set where positions came from latitude and longitude
+    left_hand: bool = False  # on streets, whose edges follow the centre line: traffic keeps left
 
     def __post_init__(self) -> None:
         check_size(self.size, len(self.sources))
@@ -65,13 +66,16 @@ class TransitionSystem:
         """Whether `name` is a place or a label."""
         return name in self.labels or self.places.find(name) is not None
 
+    def propositions(self) -> Iterable[str]:
+        return chain(self.labels, self.places)
+
     def states_of(self, name: str) -> Ints:
         """The states where a proposition holds: those of the place of that name, and those with that label."""
         place = self.places.find(name)
         if place is None:
             if name in self.labels:
                 return self.labels[name]
-            raise InputError(f"no place or label is called {name!r}{suggestion(name, chain(self.labels, self.places))}")
+            raise InputError(f"no place or label is called {name!r}{suggestion(name, self.propositions())}")
         own = np.arange(*np.searchsorted(self.place_of, np.array([place, place + 1], dtype=self.place_of.dtype)))
         return np.union1d(own, self.labels[name]) if name in self.labels else own
 
