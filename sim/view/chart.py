@@ -10,7 +10,7 @@ from sim.view.paint.sheet import CENTRE, RIGHT, Sheet
 from sim.view.state import KEPT_GAPS, Gap
 from sim.view.theme import Colour
 
-_FEWEST_SLOTS = 8
+_FEWEST_SLOTS = 7
 _SLACK = 1 + 1e-6  # sums of the same weights in another order differ by less
 
 

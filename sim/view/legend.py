@@ -8,6 +8,7 @@ from pygame import FRect
 
 from planner.execution.log import Planned, Scene
 from sim.view import theme
+from sim.view.maps.routes import is_recoloured
 from sim.view.paint import figures
 from sim.view.paint.sheet import RIGHT, Icon, Sheet
 from sim.view.paint.text import shortened, width_of
@@ -38,7 +39,8 @@ def route_keys(scene: Scene, planned: Planned | None) -> list[Key]:
     if any(route.prefix for route in planned.routes):
         keys.append((figures.prefix_sample, first, "prefix"))
     if any(planned.stretches):
-        keys.append((figures.stretch_sample, first, "sets the cost"))
+        sample = (figures.cycle_sample, theme.STRETCH) if is_recoloured(planned) else (figures.stretch_sample, first)
+        keys.append((*sample, "sets the cost"))
     return keys
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from pygame import FRect
 
+from planner.arrays import Floats
 from planner.execution.log import Planned, Scene
 from planner.maps.places import GridPlaces
 from planner.maps.system import TransitionSystem
@@ -36,7 +37,8 @@ class Pane:
         self.art = _art_for(self.ground, self.roles)
         self.rect = FRect(0, 0, 1, 1)
         self.tiles = Tiles(self._shapes_at, self.art.background)
-        self.chosen: Camera | None = None  # by the user; without one, the whole map is in sight
+        self.chosen: Camera | None = None  # by the user; without one, all that the mission touches is in sight
+        self._action: tuple[Floats, Floats] | None = None  # the corners of that, where it is not most of the map
         self.closed = self._ruled_out = frozenset.intersection(*(scene.robots[r].system.closed for r in robots))
         self._closures: list[tuple[int, ...]] = []
         self._planned: Planned | None = None
@@ -44,17 +46,20 @@ class Pane:
 
     @property
     def camera(self) -> Camera:
-        return self.chosen or self._whole()
+        return self.chosen or self._fitting(*(self._action or self.ground.bounds))
 
-    def _whole(self) -> Camera:
-        low, high = self.ground.bounds
+    def reframe(self) -> None:
+        """Show the mission's part of the map; or all of the map, if that part is in sight already."""
+        self.chosen = None if self.chosen or not self._action else self._fitting(*self.ground.bounds)
+
+    def _fitting(self, low: Floats, high: Floats) -> Camera:
         margin = self.art.margin * self.ground.spacing
         width, height = self.rect.width - 2 * _BORDER, self.rect.height - 2 * _BORDER
         whole = Camera.fitting(low - margin, high + margin, width, height)
         return replace(whole, scale=min(whole.scale, _LARGEST_FEATURE / self.ground.spacing))
 
     def zoom(self, factor: float, about: Point | None = None) -> None:
-        whole = self._whole().scale
+        whole = self._fitting(*self.ground.bounds).scale
         most = max(_LARGEST_FEATURE / self.ground.spacing, 4 * whole)
         scale = min(max(self.camera.scale * factor, whole / 2), most)
         self.chosen = self.camera.zoomed(scale, about or self.rect.center, self.rect)
@@ -73,13 +78,23 @@ class Pane:
             self._closures, self.closed = closures, self._ruled_out.union(*closures)
             self.tiles.forget()
         if state.planned is not self._planned:
-            self._planned, self._ribbons = state.planned, state.planned and self._ribbons_of(state.planned)
+            if state.planned and not self._planned:
+                self._action = self._action_of(state.planned)
+            self._planned = state.planned
+            self._ribbons = Ribbons(self.ground, state.planned, self.robots) if state.planned else None
             self.tiles.forget()
         self.tiles.draw(sheet.surface, sheet.pixels(self.rect), self.camera, sheet.unit, deadline)
 
-    def _ribbons_of(self, planned: Planned) -> Ribbons:
-        routes = {robot: planned.routes[robot] for robot in self.robots}
-        return Ribbons(self.ground, routes, dict(enumerate(planned.stretches)))
+    def _action_of(self, planned: Planned) -> tuple[Floats, Floats] | None:
+        ground, routes = self.ground, [planned.routes[robot] for robot in self.robots]
+        if ground.system.city or ground.is_diagram:
+            return None
+        paths = [ground.path_of(np.array(route.prefix + route.cycle))[0] for route in routes]
+        points = np.concatenate([*paths, ground.positions[self.roles > 0]])
+        margin = max(0.06 * np.ptp(points, axis=0).max(), 12 * ground.spacing)
+        low, high = ground.bounds
+        near, far = np.maximum(points.min(axis=0) - margin, low), np.minimum(points.max(axis=0) + margin, high)
+        return (near, far) if self._fitting(near, far).scale > 1.3 * self._fitting(low, high).scale else None
 
     def _shapes_at(self, scale: float) -> list[Shape]:
         stripes, signs = closure_marks(self.ground, self.closed, scale)

@@ -94,7 +94,7 @@ class _Column:
         return scroll
 
     def _clause(self, name: str, state: ClauseState | None) -> None:
-        icon, colour = _CLAUSES[state] if state else (figures.dot, FAINT)
+        icon, colour = _CLAUSES[state] if state else (figures.bullet, FAINT)
         y = self.y + _ROW / 2
         self.sheet.icon(icon, self.left + 6, y, colour)
         self.sheet.text(name, self.left + 21, y, 13, room=self.width - (72 if state else 21))

@@ -12,7 +12,7 @@ from sim.view.paint.sheet import Sheet
 from sim.view.pane import Pane, panes_of
 from sim.view.state import RunState
 from sim.view.summary import summary_of
-from sim.view.traffic import bubble, draw_car, draw_traffic
+from sim.view.traffic import bubble, draw_car, draw_traffic, starting_pose
 
 
 class Stage:
@@ -47,7 +47,7 @@ class Stage:
             with sheet.within(pane.rect):
                 for robot, route in enumerate(planned.routes if planned else ()):
                     if robot in pane.robots:
-                        draw_car(sheet, pane, pane.ground.pose_on(next(route.edges()), 0.0), theme.robot_colour(robot))
+                        draw_car(sheet, pane, starting_pose(pane, next(route.edges())), theme.robot_colour(robot))
                 self._draw_margins(sheet, pane)
         panel.draw_plan_panel(sheet, side, self.scene, planned and summary_of(self.scene, planned), note)
 

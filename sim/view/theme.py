@@ -20,12 +20,12 @@ STREET: Colour = (190, 196, 204)
 WALL: Colour = (176, 185, 197)
 
 GOOD: Colour = (22, 150, 96)
-WARNING: Colour = (226, 118, 16)
+WARNING: Colour = (232, 106, 28)
 BAD: Colour = (218, 52, 62)
-STRETCH: Colour = (255, 204, 51)
+STRETCH: Colour = (250, 190, 20)
 
 _ROBOTS: tuple[Colour, ...] = (
-    (48, 146, 255),
+    (56, 152, 255),
     (232, 80, 170),
     (16, 184, 190),
     (150, 110, 250),

@@ -43,6 +43,12 @@ def car_pose(pane: Pane, car: Car, time: float) -> tuple[float, float, float] | 
     return x + aside * math.sin(heading), y - aside * math.cos(heading), heading
 
 
+def starting_pose(pane: Pane, edge: int) -> tuple[float, float, float]:
+    """At the start of an edge; in a diagram a little way along it, so as not to hide the state's name."""
+    clearance = 1.3 * pane.art.car_length(pane.camera.scale) / pane.camera.scale if pane.ground.is_diagram else 0.0
+    return pane.ground.pose_on(edge, min(clearance / (length_of(pane.ground.shape_of(edge)) or 1.0), 0.5))
+
+
 def draw_car(sheet: Sheet, pane: Pane, pose: tuple[float, float, float], colour: Colour) -> Point:
     x, y = pane.camera.to_sheet(pose[0], pose[1], pane.rect)
     length = pane.art.car_length(pane.camera.scale)

@@ -13,6 +13,7 @@ from sim.view.paint.lines import directions, placed
 
 _PIVOTS = 12
 _LARGEST_RELAXED = 400  # states; relaxing takes time in their square
+_TRIES = 6
 _SWEEPS = 150
 
 
@@ -50,9 +51,13 @@ def _island(links: csr_array) -> Floats:
     points = centred @ axes[:, :-3:-1] / np.maximum(strengths[:-3:-1], 1e-9) ** 0.25
     points *= hops[1].max() / np.ptp(points[:, 0])
     # States with the same distances to every pivot would lie on one another.
-    points += np.random.default_rng(0).uniform(-0.1, 0.1, points.shape)
+    random = np.random.default_rng(0)
+    points += random.uniform(-0.1, 0.1, points.shape)
     if size <= _LARGEST_RELAXED:
-        points = _relaxed(points, dijkstra(links, unweighted=True))
+        table = dijkstra(links, unweighted=True)
+        # A small graph can settle with a needless twist, so it gets several tries.
+        starts = [points, *random.normal(size=(min(_TRIES, 200 // size), size, 2))]
+        points = min((_relaxed(start, table) for start in starts), key=lambda points: _stress(points, table))
     points -= points.mean(axis=0)
     return np.asarray(points @ np.linalg.eigh(points.T @ points)[1][:, ::-1])
 
@@ -61,10 +66,18 @@ def _relaxed(points: Floats, hops: Floats) -> Floats:
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
     for _ in range(_SWEEPS):
-        x, y = points.T
-        pulls = weights * hops / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
+        pulls = weights * hops / np.maximum(distances_between(points), 1e-9)
         points = inverse @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
     return points
+
+
+def distances_between(points: Floats) -> Floats:
+    x, y = points.T
+    return np.asarray(np.hypot(x[:, None] - x, y[:, None] - y))
+
+
+def _stress(points: Floats, hops: Floats) -> float:
+    return float((((distances_between(points) - hops) / np.maximum(hops, 1)) ** 2).sum())
 
 
 def curves(system: TransitionSystem, positions: Floats, spacing: float) -> list[Floats]:
@@ -77,7 +90,7 @@ def curves(system: TransitionSystem, positions: Floats, spacing: float) -> list[
         seen[source, target] += 1
         start, end = positions[source], positions[target]
         if np.array_equal(start, end):
-            shapes.append(_loop(start, _open_side(system, positions, source), spacing * (0.42 + 0.14 * rank)))
+            shapes.append(_loop(start, open_side(system, positions, source), spacing * (0.42 + 0.14 * rank)))
         else:
             bow = 0.1 * ((target, source) in counts) + 0.16 * rank
             shapes.append(_arc(start, end, spacing * (bow + 0.32 * _is_blocked(start, end, positions, spacing))))
@@ -96,7 +109,7 @@ def _arc(start: Floats, end: Floats, bow: float) -> Floats:
     return np.asarray(start + shares * (end - start) + 4 * shares * (1 - shares) * bow * right)
 
 
-def _open_side(system: TransitionSystem, positions: Floats, state: int) -> float:
+def open_side(system: TransitionSystem, positions: Floats, state: int) -> float:
     """The heading from a state into the widest gap between its neighbours."""
     others = np.union1d(system.targets[system.sources == state], system.sources[system.targets == state])
     x, y = (positions[others[others != state]] - positions[state]).T

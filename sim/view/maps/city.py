@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from planner.arrays import Floats
+from planner.maps.city.curves import turn
 from planner.maps.layout import CityLayout, IntersectionLayout, LotLayout, RoadLayout
 from sim.view import theme
 from sim.view.maps.ground import Ground
@@ -16,7 +17,8 @@ from sim.view.theme import ASPHALT, KERB, MARKING, ROLES, WHITE, Colour, Role, m
 
 # In lane widths:
 _PAVEMENT = 0.17
-_BAY = np.array([(0.82, 0.44), (-0.82, 0.44), (-0.82, -0.44), (0.82, -0.44), (0.82, 0.44)])
+_STRAIGHT = 0.65
+_BAY = np.array([(0.74, 0.39), (-0.74, 0.39), (-0.74, -0.39), (0.74, -0.39), (0.74, 0.39)])
 _SMALLEST_MARKED = 7  # points of lane width below which markings and plain names would be mere noise
 
 
@@ -53,12 +55,9 @@ class CityArt:
         for one_way, lanes in ((True, 1), (False, 2)):
             centres = [on_screen(road.centre, scale) for road in city.roads if road.one_way == one_way]
             shapes.append(Lines(segments_of(centres), lanes * lane + 2 * beyond, colour))
-        sidings = [on_screen(lot.siding, scale) for lot in city.lots]
-        shapes.append(Lines(segments_of(sidings), lane + 2 * beyond, colour))
-        # A bay's corners stand out from the curve through it, and the island inside that curve is paved over.
-        bays = [self._bay_outline(lot, scale) for lot in city.lots]
-        shapes.append(Lines(segments_of(bays), 0.24 * lane + 2 * beyond, colour))
-        for outline in (*sidings, *bays, *(on_screen(crossing.outline, scale) for crossing in city.intersections)):
+        lay_bys = [on_screen(_lay_by(lot, city.lane_width), scale) for lot in city.lots]
+        shapes.append(Lines(segments_of(lay_bys), lane + 2 * beyond, colour))
+        for outline in (*lay_bys, *(on_screen(crossing.outline, scale) for crossing in city.intersections)):
             shapes += [Polygons(outline[None], colour), Lines(segments_of([outline]), 2 * beyond, colour)]
         return shapes
 
@@ -100,6 +99,15 @@ class CityArt:
         if role := self._roles[crossing.name]:
             return _tag_beyond(spot, outward, scale, crossing.name, WHITE, ROLES[role])
         return _tag_beyond(spot, outward, scale, crossing.name, ROLES[Role.PLAIN], None)
+
+
+def _lay_by(lot: LotLayout, lane: float) -> Floats:
+    """The middle line of the paving at a lot: the siding, but straight for the length of the bay."""
+    half = _STRAIGHT * lane * np.array([math.cos(lot.heading), math.sin(lot.heading)])
+    (east, north), (last_east, last_north) = lot.siding[1] - lot.siding[0], lot.siding[-1] - lot.siding[-2]
+    bay = np.array([lot.x, lot.y])
+    way_in = turn(lot.siding[0], math.atan2(north, east), bay - half, lot.heading)
+    return np.vstack([way_in, turn(bay + half, lot.heading, lot.siding[-1], math.atan2(last_north, last_east))])
 
 
 def _tag_beyond(spot: Floats, outward: Floats, scale: float, name: str, ink: Colour, plate: Colour | None) -> Tag:

@@ -1,10 +1,13 @@
 """A small graph, as it would be drawn on a blackboard: named discs, arrows and weights."""
 
+import math
+
 import numpy as np
 
 from planner.arrays import Floats
 from planner.maps.geometry import length_of
 from sim.view import theme
+from sim.view.maps.arranging import open_side
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import Roles, on_screen
 from sim.view.paint.lines import arrowheads, beside, points_at, segments_of
@@ -50,10 +53,11 @@ class DiagramArt:
 
     def _weights(self, scale: float) -> list[Shape]:
         tags: list[Shape] = []
+        radius = self._radius(scale)
         for line, weight in zip(self._lines(scale), self._ground.system.weights.tolist(), strict=True):
-            if length_of(line) > 2 * self._radius(scale) + 24:
+            if length_of(line) > 2 * radius + 24:
                 # Off the middle, where edges that cross tend to meet.
-                x, y = points_at(beside(line, 13), np.array([0.45 * length_of(line)]))[0]
+                x, y = points_at(beside(line, 13), np.array([radius + 0.36 * (length_of(line) - 2 * radius)]))[0]
                 tags.append(Tag(x, y, f"{weight:.4g}", 11.5, MUTED, bold=False))
         return tags
 
@@ -61,4 +65,6 @@ class DiagramArt:
         name, size = self._ground.system.name_of(state), float(np.clip(round(0.66 * radius), 9, 14))
         if width_of(name, size, True) <= 1.75 * radius:
             return Tag(x, y, name, size, WHITE if self._roles[state] else INK)
-        return Tag(x, y + radius + size, shortened(name, size, 5 * radius, True), size, INK, self.background)
+        above = math.sin(open_side(self._ground.system, self._ground.positions, state)) > 0
+        y += (radius + size) * (-1 if above else 1)
+        return Tag(x, y, shortened(name, size, max(6 * radius, 80), True), size, INK, self.background)

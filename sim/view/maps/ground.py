@@ -8,7 +8,7 @@ import numpy as np
 from planner.arrays import Floats, Ints, entries_of
 from planner.maps.geometry import length_of, nearest_on, pose_along
 from planner.maps.system import TransitionSystem
-from sim.view.maps.arranging import arranged, curves
+from sim.view.maps.arranging import arranged, curves, distances_between
 from sim.view.paint.lines import segments_of
 
 _LARGEST_DIAGRAM = 300  # states of a graph that is drawn with named discs and arrows
@@ -35,7 +35,7 @@ class Ground:
         if self.system.city:
             return self.system.city.lane_width
         if self.is_diagram:
-            apart = np.hypot(*(self.positions[:, None] - self.positions).T)
+            apart = distances_between(self.positions)
             lengths = np.where(apart > 0, apart, np.inf).min(axis=1)
         else:
             some = slice(None, None, len(self.system.sources) // 5000 + 1)

@@ -1,14 +1,14 @@
 """Routes as ribbons. Passes that share a lane lie side by side, like the lines on a map of the Underground."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from planner.arrays import Floats, Ints, Mask
+from planner.execution.log import Planned
 from planner.maps.geometry import distances_along, length_of
-from planner.route import Route
 from sim.view import theme
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import on_screen
@@ -16,7 +16,7 @@ from sim.view.paint.lines import arrowheads, beside, marks_along, points_at, seg
 from sim.view.paint.shapes import Discs, Lines, Polygons, Shape
 from sim.view.theme import WHITE, Colour, mixed
 
-_MOST_ABREAST = 5  # passes; more are squeezed into the same width
+_MOST_ABREAST = 4  # passes; more are squeezed into the same width
 _FINEST = 2.5  # points between the vertices that are kept
 _SWERVE = 14.0  # points over which a pass moves from one side to another
 _SLIGHTEST_BEND = 0.01  # radians
@@ -37,13 +37,19 @@ class _Ribbon:
     stretched: Floats  # per point: 1 if the way to it is in the stretch that sets the cost, else 0
 
 
-class Ribbons:
-    """The routes of the robots on one map. `stretches` holds, per robot, the edges of the gap that sets the cost."""
+def is_recoloured(planned: Planned) -> bool:
+    """Whether the stretch that sets the cost gets its own colour. It gets a halo where that would hide the robot's."""
+    return len(planned.routes) == 1 and all(len(edges) < len(planned.routes[0].cycle) for edges in planned.stretches)
 
-    def __init__(self, ground: Ground, routes: Mapping[int, Route], stretches: Mapping[int, tuple[int, ...]]) -> None:
-        self._ground = ground
-        walks = [(robot, _Part.CYCLE, route.cycle) for robot, route in routes.items()]
-        walks += [(robot, _Part.PREFIX, route.prefix) for robot, route in routes.items() if route.prefix]
+
+class Ribbons:
+    """The routes of the robots on one map."""
+
+    def __init__(self, ground: Ground, planned: Planned, robots: Sequence[int]) -> None:
+        self._ground, self._recoloured = ground, is_recoloured(planned)
+        routes, stretches = planned.routes, dict(enumerate(planned.stretches))
+        walks = [(robot, _Part.CYCLE, routes[robot].cycle) for robot in robots]
+        walks += [(robot, _Part.PREFIX, routes[robot].prefix) for robot in robots if routes[robot].prefix]
         slots = _slots(ground, np.concatenate([edges for _, _, edges in walks]))
         self._ribbons = []
         for robot, part, edges in walks:
@@ -59,21 +65,18 @@ class Ribbons:
         lines: list[Shape] = []
         arrows: list[Shape] = []
         for ribbon in reversed(self._ribbons):
-            line, stretched = _laid(ribbon, scale, 1.75 * width)
+            line, stretched = _laid(ribbon, scale, 1.8 * width)
             colour, segments = theme.robot_colour(ribbon.robot), segments_of([line])
             if ribbon.part is _Part.PREFIX:
-                dots = points_at(line, spaced(line, 2.1 * width))
-                lines += [Discs(dots, 0.62 * width, _prefix_colour(colour, casing))]
-                colour = _prefix_colour(colour, casing)
+                colours = (_prefix_colour(colour, casing),) * 2
+                lines.append(Discs(points_at(line, spaced(line, 2.1 * width)), 0.62 * width, colours[0]))
             else:
-                halos += [Lines(segments[~stretched], 1.7 * width, casing)]
-                halos += [Lines(segments[stretched], 2.5 * width, theme.STRETCH)]
-                lines.append(Lines(segments, width, colour))
-            marks = marks_along(line, 34 * width, 2 * width)
-            arrows += [
-                Polygons(arrowheads(marks, 2.35 * width), casing),
-                Polygons(arrowheads(marks, 1.8 * width), colour),
-            ]
+                colours = (colour, theme.STRETCH if self._recoloured else colour)
+                halos.append(Lines(segments, 1.6 * width, casing))
+                if not self._recoloured:
+                    halos.append(Lines(segments[stretched], 2.2 * width, theme.STRETCH))
+                lines += [Lines(segments[~stretched], width, colours[0]), Lines(segments[stretched], width, colours[1])]
+            arrows += _arrows(line, stretched, width, colours, casing)
         return halos + lines + arrows
 
     def _width(self, scale: float) -> float:
@@ -81,7 +84,19 @@ class Ribbons:
             return float(np.clip(0.105 * self._ground.spacing * scale, 1.8, 9))
         low, high = self._ground.bounds
         crowding = self._length / (float(np.max(high - low)) ** 2 * scale + 1e-30)  # points of route per square point
-        return 3.2 if crowding < 0.015 or self._ground.is_diagram else 1.8
+        if self._ground.is_diagram:
+            return 3.2
+        return 1.7 if crowding > 0.015 else float(np.clip(1.8 + 0.25 * self._ground.spacing * scale, 2.2, 3.6))
+
+
+def _arrows(line: Floats, stretched: Mask, width: float, colours: tuple[Colour, Colour], casing: Colour) -> list[Shape]:
+    """`colours` are for outside the stretch and for inside it."""
+    spacing = 60 + 22 * width
+    marks = marks_along(line, spacing, 2 * width)
+    inside = stretched[np.searchsorted(distances_along(line), spaced(line, spacing)) - 1]
+    heads = arrowheads(marks, 1.9 * width)
+    outlines = Polygons(arrowheads(marks, 2.45 * width), casing)
+    return [outlines, Polygons(heads[~inside], colours[0]), Polygons(heads[inside], colours[1])]
 
 
 def _prefix_colour(colour: Colour, casing: Colour) -> Colour:

@@ -88,6 +88,10 @@ def dot(colour: Colour) -> list[Shape]:
     return [Discs(_ORIGIN, 5.5, colour)]
 
 
+def bullet(colour: Colour) -> list[Shape]:
+    return [Discs(_ORIGIN, 2.8, colour)]
+
+
 def hollow(colour: Colour) -> list[Shape]:
     return [Discs(_ORIGIN, 5.8, colour), Discs(_ORIGIN, 3.9, WHITE)]
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 import pygame
+from PIL import Image
 
 from planner.arrays import Floats
 from sim.view.paint.text import lettering, width_of
@@ -22,7 +23,6 @@ class Canvas:
     """A `size` pixels large piece of a drawing, from the point `corner` on, at `unit` pixels per point."""
 
     def __init__(self, size: tuple[int, int], corner: tuple[float, float], unit: float, ground: Colour | None) -> None:
-        self._size = size
         self.factor = unit * OVERSAMPLING
         self.low = np.array(corner)
         self.high = self.low + np.array(size) / unit
@@ -43,7 +43,16 @@ class Canvas:
     def painted(self, shapes: Iterable["Shape"]) -> pygame.Surface:
         for shape in shapes:
             shape.paint(self)
-        return pygame.transform.smoothscale(self.surface, self._size)
+        return shrunk(self.surface)
+
+
+def shrunk(large: pygame.Surface) -> pygame.Surface:
+    """Each channel's mean over squares of pixels. pygame's `smoothscale` would darken every colour a little."""
+    small = pygame.Surface((large.width // OVERSAMPLING, large.height // OVERSAMPLING), large.get_flags(), large)
+    pixels = np.frombuffer(large.get_buffer(), dtype=np.uint8)  # type: ignore[call-overload]
+    channels = Image.frombuffer("RGBX", large.get_size(), pixels, "raw", "RGBX", 0, 1)
+    small.get_buffer().write(channels.reduce(OVERSAMPLING).tobytes())
+    return small
 
 
 class Shape(Protocol):
@@ -81,7 +90,7 @@ class Lines:
             [ends[:, 0] + side, ends[:, 1] + side, ends[:, 1] - side, ends[:, 0] - side], 1
         ).tolist():
             pygame.draw.polygon(canvas.surface, self.colour, corners)
-        if self.rounded:
+        if self.rounded and len(ends):
             apart = np.append(np.any(ends[1:, 0] != ends[:-1, 1], axis=1), True)
             for centre in np.concatenate([ends[:, 0], ends[apart, 1]]).tolist():
                 pygame.draw.circle(canvas.surface, self.colour, centre, (width - 0.5) / 2)

@@ -8,7 +8,7 @@ from functools import lru_cache
 import pygame
 from pygame import FRect, Rect, Surface
 
-from sim.view.paint.shapes import OVERSAMPLING, Box, Canvas, Shape
+from sim.view.paint.shapes import OVERSAMPLING, Box, Canvas, Shape, shrunk
 from sim.view.paint.text import lettering, shortened, width_of, wrapped
 from sim.view.theme import INK, Colour
 
@@ -96,7 +96,7 @@ def _letters(text: str, pixels: int, colour: Colour, bold: bool) -> Surface:
     padded = Surface((size[0] * OVERSAMPLING, size[1] * OVERSAMPLING), pygame.SRCALPHA)
     padded.fill((*colour, 0))
     padded.blit(large, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
-    return pygame.transform.smoothscale(padded, size)
+    return shrunk(padded)
 
 
 @lru_cache(256)

@@ -136,4 +136,6 @@ def wrapped(text: str, size: float, room: float, most: int) -> tuple[str, ...]:
         cut = space if (space := rest.rfind(" ", 0, fits + 1)) > 0 else fits
         lines.append(rest[:cut])
         rest = rest[cut:].lstrip()
-    return (*lines, shortened(rest, size, room))
+    if _fitting(rest, size, room, False) < len(rest):
+        rest = rest[: _fitting(rest, size, room - size, False)] + "…"
+    return (*lines, rest)

@@ -12,7 +12,7 @@ _SPEED_KEYS = (("F / S", "faster, or slower"),)
 _VIEW_KEYS = (
     ("Wheel, or + / −", "zoom; over the panel, the wheel scrolls the mission"),
     ("Drag, or arrow keys", "pan"),
-    ("0", "show the whole map"),
+    ("0", "show the whole route; again for the whole map"),
     ("C", "follow a car; again for the next, or for none"),
     ("H", "show or hide this help"),
     ("Q, or Esc", "close the window"),

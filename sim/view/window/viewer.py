@@ -126,7 +126,7 @@ class Viewer:
         self.followed = None
         for pane in self.stage.panes:
             if key == "0":
-                pane.chosen = None
+                pane.reframe()
             else:
                 pane.pan(_ARROWS[key][0] * _PAN, _ARROWS[key][1] * _PAN)
 
