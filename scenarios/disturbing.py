@@ -24,6 +24,9 @@ def world_of(scenario: Scenario, starts: Sequence[int], seed: int, *, poses: boo
 def trouble_of(scenario: Scenario) -> Trouble:
     """All that happens inside the world. Closures and the link's faults happen outside it."""
     asked = scenario.spec.disturbances
+    if asked.parked[1] and not any(member.system.legs or member.system.dwells for member in scenario.robots):
+        message = "this map has no parking lots; say with `dwell` at which places the vehicle stands"
+        raise scenario.fail(("disturbances", "parked"), message)
     return Trouble(
         speed=Span(*asked.speed),
         parked=Span(*asked.parked),

@@ -54,7 +54,7 @@ class Car:
         )
         self._moves: deque[Move] = deque()
         self._blockages: list[Blockage] = []
-        self._step = 0
+        self._step = self._last_given = 0
         self._along, self._rate, self._since = 0.0, 0.0, 0.0  # the motion along `way`, as of its last change
         self._stay = 0.0  # seconds of standing still to come before the next move
         self._stay_begun = self._in_lot = False
@@ -80,8 +80,10 @@ class Car:
     def obey(self, order: Order) -> None:
         match order.kind:
             case OrderKind.DRIVE:
-                if not self._lost:
-                    self._moves.extend(order.moves)
+                for move in () if self._lost else order.moves:
+                    if move.step > self._last_given:  # an order may be sent twice
+                        self._moves.append(move)
+                        self._last_given = move.step
                 if not self.waiting:
                     return
             case OrderKind.CANCEL:
@@ -258,7 +260,7 @@ class Car:
 
     def _report_ready(self) -> None:
         self._moves.clear()
-        self._cancelled = False
+        self._cancelled, self._last_given = False, self._step
         self._report(EventKind.READY, self._step, self.state)
 
     def _report(

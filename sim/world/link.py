@@ -22,10 +22,12 @@ class LaggingLink:
         self._orders: deque[tuple[float, Order]] = deque()
         self._events: deque[tuple[float, Event]] = deque()
         self._time = vehicle.now  # the last finite reading
+        self.real_time = getattr(vehicle, "real_time", False)
+        self.drop_obstacle = getattr(vehicle, "drop_obstacle", None)
 
     @property
     def now(self) -> float:
-        return self._vehicle.now
+        return self._time if self._orders or self._events else self._vehicle.now
 
     def send(self, order: Order) -> None:
         self._orders.append((self._arrival(), order))
@@ -33,8 +35,8 @@ class LaggingLink:
     def advance(self, until: float) -> list[Report]:
         due = min([until, *(queue[0][0] for queue in (self._orders, self._events) if queue)])
         happened = self._vehicle.advance(due)
-        if self.now < math.inf:
-            self._time = self.now
+        if self._vehicle.now < math.inf:
+            self._time = self._vehicle.now
         reports: list[Report] = [report for report in happened if not isinstance(report, Event)]
         self._events.extend((self._arrival(), report) for report in happened if isinstance(report, Event))
         while self._orders and self._orders[0][0] <= self._time:

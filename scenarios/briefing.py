@@ -1,0 +1,63 @@
+"""All that an executor is told before a run. Runs, replays and trials get their executor from here alone."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from planner.execution.executor import Executor, Settings
+from planner.execution.log import Planned, Scene
+from planner.logic.mission import MissionText
+from planner.maps.system import TransitionSystem
+from planner.plan import Plan
+from planner.planning import plan_from_route
+from planner.route import Route
+
+
+@dataclass(frozen=True, eq=False)
+class Briefing:
+    title: str
+    plan: Plan
+    mission: MissionText
+    settings: Settings
+
+    @cached_property
+    def scene(self) -> Scene:
+        return self.plan.scene(self.title)
+
+    @cached_property
+    def planned(self) -> Planned:
+        return self.plan.planned(0.0)
+
+    @property
+    def systems(self) -> tuple[TransitionSystem, ...]:
+        """Each robot's map."""
+        return (self.plan.system,)
+
+    @property
+    def starts(self) -> tuple[int, ...]:
+        """Each robot's first state."""
+        return (self.plan.start,)
+
+    def executor(self) -> Executor:
+        """A fresh one."""
+        return Executor(self.plan, self.settings)
+
+    def as_json(self) -> dict[str, Any]:
+        """Everything but the maps."""
+        return {
+            "title": self.title,
+            "clauses": [{"name": name, "formula": formula} for name, formula in self.mission.clauses],
+            "optimize": self.mission.optimize,
+            "routes": [
+                {"prefix": list(map(int, route.prefix)), "cycle": list(map(int, route.cycle))}
+                for route in self.planned.routes
+            ],
+            "settings": asdict(self.settings),
+        }
+
+    @classmethod
+    def from_json(cls, facts: dict[str, Any], systems: Sequence[TransitionSystem]) -> Self:
+        mission = MissionText(tuple((each["name"], each["formula"]) for each in facts["clauses"]), facts["optimize"])
+        (route,) = (Route(tuple(each["prefix"]), tuple(each["cycle"])) for each in facts["routes"])
+        return cls(facts["title"], plan_from_route(systems[0], mission, route), mission, Settings(**facts["settings"]))
