@@ -11,7 +11,7 @@ from networkx.readwrite.graphml import GraphMLReader
 from planner import limits
 from planner.errors import InputError
 from planner.maps.graph import system_from_networkx
-from planner.maps.packed import check_file, open_unpacked
+from planner.maps.packed import check_file, open_unpacked, xml_fault
 from planner.maps.system import TransitionSystem
 
 
@@ -46,7 +46,7 @@ def _graph(path: Path) -> Any:
         with warnings.catch_warnings(action="ignore"):  # of ports and untyped keys, which do no harm
             return reader.make_graph(graphs[0], *reader.find_graphml_keys(root))
     except ParseError as error:
-        raise InputError(f"cannot be read as XML: {error}") from None
+        raise InputError(f"cannot be read as XML: {xml_fault(error)}") from None
     except (NetworkXError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"cannot be read as GraphML: {error}") from None
 

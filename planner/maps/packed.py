@@ -14,7 +14,7 @@ _PBF_HEADER_BYTES = 2**16  # the format's own bound on a block's header
 
 
 def compression_of(path: Path) -> str:
-    """ "gz", "bz2" or "", by content: a browser may unpack a download and keep its name."""
+    """The suffix, gz or bz2, that the content calls for, if any: a browser may unpack a download and keep its name."""
     with path.open("rb") as file:
         start = file.read(3)
     return "gz" if start.startswith(b"\x1f\x8b") else "bz2" if start == b"BZh" else ""
@@ -47,6 +47,12 @@ def check_file(path: Path, limit: int) -> None:
     except (OSError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise InputError(f"{path}: cannot be read: {reason}") from None
+
+
+def xml_fault(error: Exception) -> str:
+    """The parser's message. It says only "invalid token" of a file that an editor has saved in a code page."""
+    hint = "; look there for a bare & or <, or a letter that is not in UTF-8" if "invalid token" in str(error) else ""
+    return f"{error}{hint}"
 
 
 def _unpacked_chunks(path: Path) -> Iterator[int]:

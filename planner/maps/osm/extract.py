@@ -12,7 +12,7 @@ from osmium.osm import NODE, RELATION, WAY, osm_entity_bits
 from planner import limits
 from planner.errors import InputError
 from planner.maps.osm.tags import Driving, blocks_cars, driving_on, is_roundabout, restrictions_of
-from planner.maps.packed import check_file, compression_of, is_pbf
+from planner.maps.packed import check_file, compression_of, is_pbf, xml_fault
 
 Degrees = tuple[float, float]  # longitude, latitude
 
@@ -60,7 +60,7 @@ def read_extract(path: Path, access: frozenset[str]) -> Extract:
     extract, road_nodes = Extract(), 0
     keys = KeyFilter("highway", "type", *_NODE_KEYS, *(f"{key}:conditional" for key in _NODE_KEYS))
     for item in _items(path, NODE | WAY | RELATION, keys, locations=True):
-        tags = dict(item.tags)
+        tags = _tags_of(item, path)
         if item.is_node():
             if blocks_cars(tags, access):
                 extract.barriers.add(item.id)
@@ -83,12 +83,13 @@ def read_features(path: Path, key: str, value: str | None) -> list[Feature]:
     outlines: list[tuple[tuple[int, ...], bool]] = []
     relations = []
     for item in _items(path, NODE | WAY | RELATION, KeyFilter(key), locations=True):
-        if value not in (None, item.tags[key], *map(str.strip, item.tags[key].split(";"))):
+        tags = _tags_of(item, path)
+        if value not in (None, tags[key], *map(str.strip, tags[key].split(";"))):
             continue
         if item.is_relation():
             relations.append([member.ref for member in item.members if member.type == "w" and member.role != "inner"])
         elif item.is_way():
-            outlines.append((_nodes_of(item, degrees), "highway" in item.tags and item.tags.get("area") != "yes"))
+            outlines.append((_nodes_of(item, degrees), "highway" in tags and tags.get("area") != "yes"))
         elif item.location.valid():
             degrees[item.id] = item.lon, item.lat
             outlines.append(((item.id,), False))
@@ -116,7 +117,14 @@ def _items(path: Path, entities: osm_entity_bits, *filters: Any, locations: bool
             processor.with_filter(item_filter)
         yield from (item for item in processor if not item.deleted)
     except (OSError, RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(f"{path}: cannot be read as OpenStreetMap data: {error}") from None
+        raise InputError(f"{path}: cannot be read as OpenStreetMap data: {xml_fault(error)}") from None
+
+
+def _tags_of(item: Any, path: Path) -> dict[str, str]:
+    try:
+        return dict(item.tags)
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: the tags of {item.type_str()}{item.id} are not in UTF-8") from None
 
 
 def _nodes_of(way: Any, degrees: dict[int, Degrees]) -> tuple[int, ...]:

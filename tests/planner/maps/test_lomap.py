@@ -1,5 +1,6 @@
 import pytest
 
+from planner import limits
 from planner.errors import InputError
 from planner.maps.lomap import is_lomap, read_lomap
 from tests.streets import edge_table
@@ -67,7 +68,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for
         (TEXT + "x: [", "cannot be read as YAML"),
         (TEXT + BOMB, "limit of 2,000,000 values"),
         (TEXT + "x: &x [*x]", "limit of 2,000,000 values"),
-        (TEXT + "x: " + "[" * 200 + "]" * 200, "nested deeper"),
+        (TEXT + "x: " + "[" * limits.NESTING + "]" * limits.NESTING, "nested deeper"),
     ],
     ids=range(10),
 )

@@ -213,6 +213,15 @@ def test_a_download_cut_short(tmp_path, form):
         read_osm(path)
 
 
+def test_tags_that_are_not_text(tmp_path):
+    path = tmp_path / "a.osm.pbf"
+    with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,pbf_compression=none")) as writer:
+        writer.add_way(osmium.osm.mutable.Way(id=7, nodes=[1, 2], tags={"highway": "road", "name": "Kuche"}))
+    path.write_bytes(path.read_bytes().replace(b"Kuche", b"K\xfcche"))
+    with pytest.raises(InputError, match="w7 are not in UTF-8"):
+        read_osm(path)
+
+
 @pytest.mark.parametrize(("limit", "message"), [("MAP_FILE_BYTES", "the limit is"), ("OSM_ROAD_NODES", "limit of 5")])
 def test_limits(read, monkeypatch, limit, message):
     monkeypatch.setattr(limits, limit, 5)
@@ -227,10 +236,11 @@ def test_limits(read, monkeypatch, limit, message):
         ("<html>Too many requests</html>", "cannot be read as OpenStreetMap"),
         ('<osm version="0.6"><node id="1" lat="north" lon="0"/></osm>', "cannot be read as OpenStreetMap"),
         ('<osm version="0.6"><node id="1"', "line 1"),
+        ('<osm version="0.6" generator="Küche"/>', "not in UTF-8"),
         ('<osm version="0.6"/>', "no road that a car may use"),
     ],
 )
 def test_bad_files(tmp_path, text, message):
-    (tmp_path / "bad.osm").write_text(text)
+    (tmp_path / "bad.osm").write_text(text, encoding="cp1252")
     with pytest.raises(InputError, match=message):
         read_osm(tmp_path / "bad.osm")

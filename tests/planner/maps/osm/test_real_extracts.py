@@ -1,5 +1,6 @@
 """The five real extracts, checked against their raw ways and relations by rules written out again here."""
 
+import random
 from collections import defaultdict
 from itertools import pairwise
 from types import SimpleNamespace
@@ -8,7 +9,9 @@ import networkx as nx
 import osmium
 import pytest
 
+from planner.maps.export import osm_cycle
 from planner.maps.osm.compiler import read_osm
+from scenarios.loading import load_scenario
 from tests.streets import can_drive
 
 # Per file: its restrictions, and whether traffic keeps left.
@@ -141,6 +144,22 @@ def test_a_start_without_a_heading_may_make_the_moves_of_any_approach_and_no_oth
     entered = {node for _, node in town.steps}
     from_nowhere = {step for step in town.steps if step[0] not in entered}
     assert set(town.moves) == {turn[1:] for turn in legal_turns(town)} | from_nowhere
+
+
+def test_a_planned_lap_is_legal_all_the_way_round(town):
+    turning = nx.DiGraph([(turn[:2], turn[1:]) for turn in town.turns])
+    nodes = sorted({node for node, _ in max(nx.strongly_connected_components(turning), key=len)})
+    start, *sites = random.Random(0).sample(nodes, 6)
+    formula = " & ".join(f"GF {site}" for site in sites)
+    plan = load_scenario(town.system, start=start, formula=formula, optimize=str(sites[0])).plan("fast")
+    lap = osm_cycle(plan.system, plan.route)
+    run = [*map(int, plan.prefix), *lap, *lap]
+    assert set(sites) <= set(lap)
+    assert set(zip(run, run[1:], run[2:], strict=False)) <= legal_turns(town)
+    forbidden = [walk for each in forbidden_walks(town) for walk in each if len(walk) > 3]
+    assert not [
+        walk for walk in forbidden for index in range(len(run)) if tuple(run[index : index + len(walk)]) == walk
+    ]
 
 
 def test_times_follow_lengths_and_speed_limits(town):
