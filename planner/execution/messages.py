@@ -23,7 +23,7 @@ class Move(NamedTuple):
 
 
 class OrderKind(StrEnum):
-    DRIVE = "drive"  # add `moves` to those released; the vehicle halts when it has none left
+    DRIVE = "drive"  # add `moves` to those held, skipping any whose step is not the next; halt when none is left
     CANCEL = "cancel"  # drop the moves not begun; end the present one, or back out of it if blocked; report READY
     PAUSE = "pause"  # stop now, even part-way along an edge, and keep the moves
     RESUME = "resume"

@@ -1,8 +1,9 @@
 """The arguments that several commands take, and the steps that they all begin with."""
 
 import json
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -44,3 +45,11 @@ def say(message: str) -> None:
 
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
+
+
+def print_rows(rows: Iterable[tuple[str, str]]) -> None:
+    """Headings in a column of their own, bold on a terminal. Control characters in users' names are not obeyed."""
+    styled = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    for heading, line in rows:
+        text = "".join(char if char.isprintable() else repr(char)[1:-1] for char in line)
+        print(f"{typer.style(f'{heading:9}', bold=True) if styled else f'{heading:9}'} {text}")

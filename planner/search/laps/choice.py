@@ -1,0 +1,47 @@
+"""Pick the way to a short lap that suits the problem's size."""
+
+import numpy as np
+
+from planner.arrays import Ints, mask_of
+from planner.search.accepting import Targets
+from planner.search.bottleneck import Survey
+from planner.search.laps.exact import affordable_stops, shortest_lap
+from planner.search.laps.greedy import greedy_lap
+from planner.search.paths import SLACK, Search
+
+
+def short_lap(search: Search, targets: Targets, stops: Ints, cost: float, component: Survey) -> list[int]:
+    """A closed walk, its first node repeated at its end, that visits every target set with no gap above `cost`."""
+    limit = cost * SLACK
+    is_stop = mask_of(stops, search.size)
+    chains = _can_chain(search, targets, stops, targets.members[~is_stop[targets.members]], limit)
+    room = affordable_stops(search, targets)
+    laps = []
+    if chains or len(stops) > room:
+        laps.append(greedy_lap(search, targets, component, limit, chains))
+    if len(stops) > room:
+        stops = _best_placed(laps[0][1], targets, component, room)
+    if len(stops):
+        laps.append(shortest_lap(search, targets, stops, limit))
+    return min(laps, key=lambda lap: lap[0])[1]
+
+
+def _can_chain(search: Search, targets: Targets, stops: Ints, members: Ints, limit: float) -> bool:
+    """Whether one gap can hold two visits to targets. In the gathering mission it cannot."""
+    if len(targets) < 2 or not len(members):
+        return False
+    tree = search.ending_at(stops).tree(members, limit)
+    reached = tree.reached()
+    open_ended = reached[~np.isin(reached, stops)]
+    incoming = search.reverse.matrix[members].indices
+    return bool(mask_of(open_ended, search.size)[incoming].any())
+
+
+def _best_placed(walk: list[int], targets: Targets, component: Survey, room: int) -> Ints:
+    """As many stops as there is room for: those of a lap that is known to work, then those nearest to targets."""
+    used = np.intersect1d(walk, component.stops)
+    if len(used) > room:
+        return used[:0]
+    near = targets.members[np.argsort(component.detours)[: min(room, int(np.isfinite(component.detours).sum()))]]
+    ranked = np.concatenate([used, component.outward.roots(near), component.homeward.roots(near)])
+    return np.sort(np.array(list(dict.fromkeys(ranked.tolist()))[:room]))

@@ -1,0 +1,14 @@
+# The paper's second mission: the same, but what is gathered at P5 must be uploaded at P3.
+map: tabletop-city.yaml
+start: I1
+labels:
+  gather: [P1, P4, P5]
+  upload: [P2, P3]
+clauses:
+  keep gathering at P1: GF P1
+  keep gathering at P4: GF P4
+  keep gathering at P5: GF P5
+  upload after each gather: G(gather -> X(!gather U upload))
+  gather between uploads: G(upload -> X(!upload U gather))
+  upload P5's data at P3: G(P5 -> (!P2 U P3))
+optimize: upload

@@ -1,0 +1,57 @@
+"""The top level of a scenario file."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, SkipValidation
+
+from scenarios.format.cities import CityMap
+from scenarios.format.clauses import Clause
+from scenarios.format.disturbances import Disturbances, Expect
+from scenarios.format.fields import Name, Names, PositiveSeconds, Seconds, Section
+from scenarios.format.graphs import GraphMap
+from scenarios.format.mapfiles import MapFile, PlaceSpec, PlaceSpecs
+
+VERSION = 1
+
+
+def _readable(version: int) -> int:
+    if version != VERSION:
+        raise ValueError(f"this release reads version {VERSION}, and the file says {version}")
+    return version
+
+
+def _formula(value: Any) -> Any:
+    if isinstance(value, list):
+        raise ValueError("expected one formula, got a list; join with &, and put quotes round one that begins with [")
+    return value
+
+
+Text = Annotated[Name, BeforeValidator(_formula)]
+# Which kind of map it is decides how it is checked, so that a message speaks of that kind alone.
+Map = SkipValidation[str | GraphMap | CityMap | MapFile | None]
+
+
+class Placement(Section):
+    """A robot's map, and what is where on it."""
+
+    map: Map = Field(None, description="A path from this file's folder, or a map written in place.")
+    start: PlaceSpec | None = None
+    labels: dict[Name, PlaceSpecs] = Field({}, description="Proposition: its places. Added to the map's own labels.")
+    avoid: Names = Field([], description="Roads that are ruled out: by name, or as `a->b` or `a<->b`.")
+    dwell: dict[Name, Seconds] = Field({}, description="Place or label: the time spent there on each visit.")
+
+
+class ScenarioSpec(Placement):
+    """A map, a mission, and what happens during a run."""
+
+    json_schema: str | None = Field(None, alias="$schema", description="For editors; Roundsman ignores it.")
+    version: Annotated[int, AfterValidator(_readable)] = VERSION
+    title: Name | None = None
+    formula: Text | None = Field(None, description="The mission in LTL.")
+    clauses: dict[Name, Clause] = Field({}, description="More of the mission, in named parts: LTL or patterns.")
+    optimize: Text | None = Field(
+        None, description="A Boolean formula. The longest gap between its visits is minimised."
+    )
+    obstacle_limit: PositiveSeconds | None = Field(None, description="How long to wait before going round an obstacle.")
+    disturbances: Disturbances = Field(default_factory=Disturbances)
+    expect: Expect | None = None
