@@ -44,7 +44,7 @@ class LinkOptions:
     @property
     def simulated(self) -> bool:
         """Whether the run makes its own vehicle, afresh at the start."""
-        return self.vehicle in (SIM, EMULATOR)
+        return self.vehicle in (SIM, EMULATOR, f"{EMULATOR}:udp")
 
     @property
     def outside(self) -> bool:
