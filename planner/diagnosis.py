@@ -91,7 +91,8 @@ def _causes(system: TransitionSystem, starts: Ints, obligations: Obligations) ->
         if not len(states := states[reach[states]]):
             yield f"{goal} cannot be reached from {start}{within}"
         if not on_cycle[states].any() and (again or not _reaches(graph, states, on_cycle)):
-            yield f"{goal} can be reached, but the vehicle cannot {'come back to it' if again else 'go on from it'}{within}"
+            onward = "come back to it" if again else "go on from it"
+            yield f"{goal} can be reached, but the vehicle cannot {onward}{within}"
         for other, others in settled:
             if not (forth := _reaches(graph, others, mask_of(states, len(reach)))) or again:
                 back = _reaches(graph, states, mask_of(others, len(reach)))

@@ -42,7 +42,7 @@ def plan_lines(plan: Plan, *, full: bool = False) -> Iterator[tuple[str, str]]:
     """A heading and a line of text at a time. Long lists are cut short unless `full`."""
     system, route = plan.system, plan.route
     clauses = [
-        clause.name if clause.name == str(clause.formula) else f"{clause.name}:  {clause.formula}"
+        clause.name if clause.name == str(clause.formula) else f"{clause.name}: {clause.formula}"
         for clause in plan.mission.clauses
     ]
     shown = clauses if full else [textwrap.shorten(line, 3 * _WIDTH, placeholder=" ...") for line in _cut(clauses)]

@@ -73,8 +73,8 @@ def _best_below(
             ahead = behind = np.array([low])
         if found := _best_with_pivot(search, targets, survey, np.maximum(ahead, behind), cap):
             best, cap = found, found[0] / SLACK
-        ahead, behind, usable = ahead <= cap, behind <= cap, (survey.arrivals <= cap) & (stops != pivot)
-        pieces = (ahead & ~behind, behind & ~ahead, ~ahead & ~behind)
+        reached, reaching, usable = ahead <= cap, behind <= cap, (survey.arrivals <= cap) & (stops != pivot)
+        pieces = (reached & ~reaching, reaching & ~reached, ~reached & ~reaching)
         groups += [stops[piece & usable] for piece in pieces if (piece & usable).any()]
     return best
 
@@ -118,7 +118,7 @@ def _best_with_pivot(
     bounds = np.unique(joins[joins <= cap]).tolist()
     best, low, high, middle = None, 0, len(bounds) - 1, len(bounds) - 1
     while low <= high:
-        inside = joins <= bounds[middle]
+        inside = joins <= bounds[middle] * SLACK  # a path is summed one way ahead and the other way behind
         survey = group if inside.all() else Survey.of(search, targets, group.stops[inside], cap)
         cost = max(bounds[middle], survey.bound)
         if cost <= cap and (best is None or cost < best[0]):

@@ -26,7 +26,8 @@ class Problem:
         self._modes = Modes(obligations, self._network, starts)
         self.product = Product(self._modes, self._network, self._modes.class_of)
         self._search = Search(self.product.matrix)
-        self._stops, self._targets = np.zeros(0, dtype=np.int64), Targets.of([])
+        self._stops: Ints = np.zeros(0, dtype=np.int64)
+        self._targets = Targets.of([])
         if len(initial := self.product.initial(starts)):
             self._from_start = self._search.tree(initial)
             stops = np.sort(self._nodes_of(obligations.optimize))

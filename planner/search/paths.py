@@ -102,7 +102,7 @@ class Search:
         from planner.search.kernel import bucket_search
 
         # Clearing an array of millions costs more than a small search, so a dead tree's arrays are used again.
-        arrays = self._spare.pop() if self._spare else (np.full(self.size, math.inf), *self._scratch(self.size, 2))
+        arrays = self._spare.pop() if self._spare else (np.full(self.size, math.inf), *_scratch(self.size))
         graph = (self.matrix.indptr, self.matrix.indices, self.matrix.data)
         count = bucket_search(graph, sources.astype(np.int64), float(limit), *self._buckets, arrays, self._queue)
         tree = Tree(arrays[0], arrays[1], arrays[2][:count])
@@ -110,12 +110,12 @@ class Search:
         return tree
 
     @cached_property
-    def _queue(self) -> tuple[Ints, ...]:
-        return (*self._scratch(self.size + self.matrix.nnz, 2), *self._scratch(self.size, 1))
+    def _queue(self) -> tuple[Ints, Ints, Ints]:
+        return (*_scratch(self.size + self.matrix.nnz), np.empty(self.size, dtype=np.int32))
 
-    @staticmethod
-    def _scratch(size: int, count: int) -> list[Ints]:
-        return [np.empty(size, dtype=np.int32) for _ in range(count)]
+
+def _scratch(size: int) -> tuple[Ints, Ints]:
+    return np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32)
 
 
 def _recycle(spare: list[tuple[Floats, Ints, Ints]], arrays: tuple[Floats, Ints, Ints], count: int) -> None:

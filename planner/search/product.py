@@ -179,7 +179,7 @@ class Product:
         if max(bound, self.size) > limits.PRODUCT_EDGES:
             raise TooLargeError(
                 f"the map and the mission's {self.modes.automaton_states:,} automaton states make a product of "
-                f"{bound:,} edges; the limit is {limits.PRODUCT_EDGES:,}. Use a smaller map or fewer independent clauses"
+                f"{bound:,} edges; the limit is {limits.PRODUCT_EDGES:,}. Use a smaller map or fewer clauses"
             )
         by_class = np.argsort(source_class, kind="stable")
         pieces = [

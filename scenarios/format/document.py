@@ -100,7 +100,7 @@ class _Builder:
         return documents[0] if documents else None
 
     def _value(self, event: Any, events: Iterator[Any], keys: Keys) -> Any:
-        self.lines.setdefault(keys, event.start_mark.line + 1)
+        self.lines.setdefault(keys, _line(event))
         before = self._count
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -132,7 +132,7 @@ class _Builder:
                 raise self._fail(item, "expected a name before the colon")
             if (key := item.value.strip()) in mapping:
                 raise self._fail(item, f"the key {key!r} is given twice, first on line {self.lines[*keys, key]}")
-            self.lines[*keys, key] = item.start_mark.line + 1
+            self.lines[*keys, key] = _line(item)
             mapping[key] = self._value(next(events), events, (*keys, key))
         return mapping.pop("<<") | mapping if isinstance(mapping.get("<<"), dict) else mapping
 
@@ -144,4 +144,8 @@ class _Builder:
             )
 
     def _fail(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self._name}, line {event.start_mark.line + 1}: {problem}")
+        return InputError(f"{self._name}, line {_line(event)}: {problem}")
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1

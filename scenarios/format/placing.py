@@ -84,7 +84,7 @@ def furnished(loaded: LoadedMap, spec: Placement, document: Document, keys: Keys
     """The map with the scenario's labels, ruled-out roads and dwell times."""
     labels = {}
     for label, places in spec.labels.items():
-        states = [np.zeros(0, dtype=np.int64)]
+        states: list[Ints] = [np.zeros(0, dtype=np.int64)]
         for index, place in enumerate(places):
             with blaming(document, (*keys, "labels", label, index)):
                 states.append(loaded.states(place))

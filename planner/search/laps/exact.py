@@ -82,7 +82,7 @@ def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) ->
 
 
 def _min_plus(left: Floats, right: Floats) -> Floats:
-    result = left[:, :1] + right[0]
+    result: Floats = left[:, :1] + right[0]
     for middle in range(1, len(right)):
         np.minimum(result, left[:, middle : middle + 1] + right[middle], out=result)
     return result
