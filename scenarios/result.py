@@ -42,7 +42,7 @@ class RunResult:
 
     @classmethod
     def from_json(cls, facts: Mapping[str, Any], **own: Any) -> Self:
-        known = {name: facts[name] for name in _KEYS} | {"verdict": Verdict(facts["verdict"])}
+        known: dict[str, Any] = {name: facts[name] for name in _KEYS} | {"verdict": Verdict(facts["verdict"])}
         return cls(**known, more={name: value for name, value in facts.items() if name not in _KEYS}, **own)
 
     def as_json(self) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _unmet(expect: Expect, verdict: str, cost: float | None) -> list[str]:
         unmet.append(f"expected the verdict {expect.verdict}, got {verdict}")
     if expect.largest_gap is not None:
         wanted = f"expected no gap longer than {expect.largest_gap:g} s"
-        if cost is None and expect.verdict == Verdict.OK:
+        if cost is None and expect.verdict == "ok":
             unmet.append(f"{wanted}, but the run was too short to measure one")
         elif cost is not None and cost > expect.largest_gap * (1 + _ROUNDING):
             unmet.append(f"{wanted}, got {cost:g} s")

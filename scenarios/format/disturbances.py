@@ -45,10 +45,10 @@ class SetObstacle(Section):
     """An obstacle at a set time and place."""
 
     road: Name = Field(description=_ROAD)
-    at: Seconds = Field(0.0, description="When it appears.")
-    lasts: Range[PositiveSeconds] | None = Field(None, description="How long it stays; for ever by default.")
-    along: Share = Field(0.5, description="How far along the road it lies.")
-    robot: Name | None = Field(None, description=_ROBOT)
+    at: Seconds = Field(default=0.0, description="When it appears.")
+    lasts: Range[PositiveSeconds] | None = Field(default=None, description="How long it stays; for ever by default.")
+    along: Share = Field(default=0.5, description="How far along the road it lies.")
+    robot: Name | None = Field(default=None, description=_ROBOT)
 
 
 class RandomObstacles(Section):
@@ -56,7 +56,7 @@ class RandomObstacles(Section):
 
     every: PositiveSeconds = Field(description="The mean time from one to the next.")
     lasts: Range[PositiveSeconds] = Field(description="How long each stays.")
-    roads: Names = Field([], description="Where they fall; by default just ahead of the car.")
+    roads: Names = Field(default=[], description="Where they fall; by default just ahead of the car.")
 
     @model_validator(mode="after")
     def _not_a_flood(self) -> Self:
@@ -69,34 +69,40 @@ class Closure(Section):
     """A road that closes, and perhaps opens again."""
 
     road: Name = Field(description=_ROAD)
-    at: Range[Seconds] = Field((0.0, 0.0), description="When it closes.")
-    lasts: Range[PositiveSeconds] | None = Field(None, description="How long it stays closed; for ever by default.")
+    at: Range[Seconds] = Field(default=(0.0, 0.0), description="When it closes.")
+    lasts: Range[PositiveSeconds] | None = Field(
+        default=None, description="How long it stays closed; for ever by default."
+    )
 
 
 class LinkTrouble(Section):
     """What happens to messages between the executor and the vehicle, each way."""
 
-    delay: Range[Seconds] = Field((0.0, 0.0), description="How long a message takes.")
-    loss: Annotated[Share, Field(le=0.95)] = Field(0.0, description="The share of messages that are lost.")
+    delay: Range[Seconds] = Field(default=(0.0, 0.0), description="How long a message takes.")
+    loss: Annotated[Share, Field(le=0.95)] = Field(default=0.0, description="The share of messages that are lost.")
 
 
 class Disturbances(Section):
     """Trouble for a run. A range is drawn from evenly, by the run's seed."""
 
-    speed: Range[Factor] = Field((1.0, 1.0), description="The factor of nominal speed, drawn for each move.")
-    parked: Range[Seconds] = Field((0.0, 0.0), description="Unplanned time at each lot, and wherever there is a dwell.")
-    obstacles: Several[SetObstacle] = Field([], description="Obstacles at set times and places.")
+    speed: Range[Factor] = Field(default=(1.0, 1.0), description="The factor of nominal speed, drawn for each move.")
+    parked: Range[Seconds] = Field(
+        default=(0.0, 0.0), description="Unplanned time at each lot, and wherever there is a dwell."
+    )
+    obstacles: Several[SetObstacle] = Field(default=[], description="Obstacles at set times and places.")
     random_obstacles: RandomObstacles | None = None
-    closures: Several[Closure] = Field([], description="Roads that close.")
-    missed_events: Share = Field(0.0, description="The share of sensor events that go unreported.")
-    wrong_turns: Share = Field(0.0, description="The share of junctions at which the car takes another way.")
-    lost: Several[Seconds] = Field([], description="When the car loses track of where it is.")
+    closures: Several[Closure] = Field(default=[], description="Roads that close.")
+    missed_events: Share = Field(default=0.0, description="The share of sensor events that go unreported.")
+    wrong_turns: Share = Field(default=0.0, description="The share of junctions at which the car takes another way.")
+    lost: Several[Seconds] = Field(default=[], description="When the car loses track of where it is.")
     link: LinkTrouble = Field(default_factory=LinkTrouble)
 
 
 class Expect(Section):
     """What `run` and `trials` must find, or they exit with status 1."""
 
-    verdict: Annotated[Literal["ok", "violated", "stopped"], ANY_CASE] = Field("ok", description="How a run ends.")
-    largest_gap: PositiveSeconds | None = Field(None, description="The most that the measured cost may be.")
-    share: Share = Field(1.0, description="The least share of trials that must do as expected.")
+    verdict: Annotated[Literal["ok", "violated", "stopped"], ANY_CASE] = Field(
+        default="ok", description="How a run ends."
+    )
+    largest_gap: PositiveSeconds | None = Field(default=None, description="The most that the measured cost may be.")
+    share: Share = Field(default=1.0, description="The least share of trials that must do as expected.")

@@ -54,7 +54,7 @@ def entry_from_message(kind: type[Entry], message: bytes) -> Entry:
         fields["stretches"] = [stretch["edges"] for stretch in fields["stretches"]]
     elif kind is Visit:
         fields.setdefault("gap", None)
-    return _adapter(kind).validate_python({name: fields[name] for name in kind._fields if name in fields})
+    return _adapter(TOPICS[kind]).validate_python({name: fields[name] for name in kind._fields if name in fields})
 
 
 def schema_of(kind: type[Entry]) -> dict[str, Any]:
@@ -68,8 +68,8 @@ def schema_of(kind: type[Entry]) -> dict[str, Any]:
 
 
 @cache
-def _adapter(kind: type[Entry]) -> TypeAdapter[Entry]:
-    return TypeAdapter(kind)
+def _adapter(topic: str) -> TypeAdapter[Entry]:
+    return TypeAdapter(KINDS[topic])
 
 
 def _schema(kind: Any) -> dict[str, Any]:

@@ -86,7 +86,7 @@ class Recorder:
         with self._lock:
             try:
                 if not self.failure:
-                    self._writer.flush()
+                    self._end_chunk()
                     self._writer.add_metadata(RESULT, {"json": json.dumps(result)})
                     self._writer.finish()  # type: ignore[no-untyped-call]
                     self._file.flush()
@@ -101,7 +101,7 @@ class Recorder:
         self._writer.add_metadata(ABOUT, {"format": str(FORMAT), "created": created, **about, **_versions()})
         for name, media_type, data in attachments:
             self._writer.add_attachment(0, 0, name, media_type, data)
-        self._writer.flush()
+        self._end_chunk()
 
     def _add(self, entry: Entry) -> None:
         kind = type(entry)
@@ -117,15 +117,18 @@ class Recorder:
         self._count += 1
         self._bytes += len(message)
         if self._bytes >= self._chunk_end:
-            self._writer.flush()
+            self._end_chunk()
             self._chunk_end += int(min(max(self._bytes * _CHUNK_SHARE, _FIRST_CHUNK_BYTES), _LAST_CHUNK_BYTES))
+
+    def _end_chunk(self) -> None:
+        self._writer.flush()  # type: ignore[no-untyped-call]
 
     def _keep_flushed(self) -> None:
         while not self._closed.wait(_FLUSH_SECONDS):
             with self._lock:
                 try:
                     if not (self.failure or self._closed.is_set()):
-                        self._writer.flush()
+                        self._end_chunk()
                 except OSError as error:
                     self._fail(error)
 

@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from planner.execution.log import Entry
-from planner.execution.messages import Event, EventKind
+from planner.execution.log import Entry, Planned, Visit
+from planner.execution.messages import Event, EventKind, Obstruction
 from planner.plan import Plan
+from scenarios.briefing import Briefing
 from scenarios.links import LinkOptions
 from scenarios.loading import load_scenario
 from scenarios.result import RunResult
@@ -16,17 +17,49 @@ from scenarios.running.live import Run
 from scenarios.running.opening import RunOptions, briefing_of, open_run
 from scenarios.scenario import Scenario
 
+_MOST_PLANS = 500  # in one lap, beside one for each of its moves
+_MOST_OBSTACLES = 100_000
+
 Locator = Callable[[Run, int], int | None]  # the state at which a lost robot stands, or None if nobody knows
+
+
+class _Headway:
+    """Notices trouble so thick that the laps asked for would never be finished."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        moves = sum(len(route.prefix) + len(route.cycle) for route in briefing.planned.routes)
+        self._most_plans = _MOST_PLANS + moves
+        self._laps = self._plans = self._obstacles = 0
+
+    def lacking(self, entries: list[Entry]) -> str:
+        """Why to give up, or nothing."""
+        for entry in entries:
+            if type(entry) is Visit:
+                self._obstacles = 0
+                if entry.laps > self._laps:
+                    self._laps, self._plans = entry.laps, 0
+            elif type(entry) is Planned:
+                self._plans += 1
+            elif type(entry) is Obstruction:
+                self._obstacles += entry.present
+        if self._plans > self._most_plans:
+            return f"gave up after more than {self._most_plans:,} new plans in one lap"
+        if self._obstacles > _MOST_OBSTACLES:
+            return f"gave up after more than {_MOST_OBSTACLES:,} obstacles without reaching a place"
+        return ""
 
 
 def drive(run: Run, on_entries: Callable[[list[Entry]], None] | None = None, locate: Locator | None = None) -> None:
     """Go as fast as the vehicle allows. A lost vehicle ends the run unless `locate` says where it stands."""
+    headway = _Headway(run.briefing)
     while True:
         entries = run.advance(math.inf)
         if on_entries:
             on_entries(entries)
         if run.ended:
             return
+        if run.briefing.settings.laps and (reason := headway.lacking(entries)):
+            run.stop(reason)
         for robot, why in list(run.lost.items()):
             state = locate(run, robot) if locate else None
             if state is None:

@@ -13,7 +13,7 @@ _BARS = 36
 def histogram(seconds: Sequence[float], counts: Sequence[int], planned: float, what: str, grain: float = 0.0) -> str:
     """Bars of how many `what` took how long, with a line at the planned cost. `seconds` are multiples of `grain`."""
     low, high = min(*seconds, planned), max(*seconds, planned)
-    width = max(high - low, planned / 10) / _BARS
+    width = float(max(high - low, planned / 10)) / _BARS
     if grain:
         width = math.ceil(width / grain) * grain
     # A bar ends at the planned cost, so that each is wholly within the plan or wholly beyond it.
@@ -22,7 +22,7 @@ def histogram(seconds: Sequence[float], counts: Sequence[int], planned: float, w
     bars = np.bincount(places - first, weights=counts, minlength=max(_BARS, 3 - first))
     start, end = planned + (first - 1) * width, planned + (first + len(bars)) * width
     step = _round_step(max(float(bars.max()), 4.0) / 4)
-    top = math.ceil(bars.max() / step) * step
+    top = math.ceil(float(bars.max()) / step) * step
 
     def x(value: float) -> float:
         return round(_LEFT + (value - start) / (end - start) * (_RIGHT - _LEFT), 1)

@@ -12,6 +12,7 @@ from sim.world.trouble import NO_TROUBLE, Obstacle, RandomObstacles, Trouble, st
 from sim.world.ways import Ways
 
 _Steps = Generator[simpy.Event, None, None]
+_MOST_REPORTS = 1000  # obstacles may come and go for a long time with no event
 
 
 class World:
@@ -56,7 +57,7 @@ class World:
                 self._stalled = True
                 break
             env.step()
-            if self._eventful:
+            if self._eventful or len(self._reports) >= _MOST_REPORTS:
                 until = env.now  # what happens at one instant is reported together
         else:
             while env.now < until:  # SimPy adds a difference to its clock, which can leave it a rounding short

@@ -8,7 +8,7 @@ from planner.errors import InputError
 from planner.execution.log import Planned
 from scenarios.disturbing import check_disturbances, closures_of
 from scenarios.loading import load_scenario
-from scenarios.running import run
+from scenarios.running import driving, run
 from tests.runs import BY_BRIDGE, BY_FORD, gaps_in, logged_run, valley
 
 
@@ -127,6 +127,20 @@ def test_link_loss_skips_no_move_and_doubles_none(disturbed):
     result, _ = disturbed({"link": {"loss": 0.3}}, ahead=1)
     assert (result.verdict, result.visited) == ("ok", [*BY_BRIDGE * 3, "home"])
     assert result.measured_cost > 40
+
+
+@pytest.mark.parametrize(
+    ("disturbances", "words"),
+    [
+        ({"wrong_turns": 1}, "new plans in one lap"),
+        ({"random_obstacles": {"every": 1, "lasts": 30, "roads": "g->bridge"}}, "obstacles without reaching"),
+    ],
+)
+def test_a_run_that_would_never_finish_a_lap_gives_up(tmp_path, monkeypatch, disturbances, words):
+    monkeypatch.setattr(driving, "_MOST_PLANS", 10)
+    monkeypatch.setattr(driving, "_MOST_OBSTACLES", 1000)
+    result = run(valley(tmp_path, disturbances=disturbances, formula="GF bridge"))
+    assert (result.verdict, result.laps) == ("stopped", 0) and words in result.reason
 
 
 def test_overlapping_closures_of_a_road_become_one(tmp_path):
