@@ -131,7 +131,9 @@ class Run:
                 self._feed(closures.popleft()._replace(time=self.now))
             if executor.deadline <= self.now:
                 self._feed(Event(self.now, EventKind.TICK))
-            if idle and now == math.inf and not self.lost:
+            # A real vehicle's clock never runs out, so a wait that nothing will end has to be seen for what it is.
+            in_vain = executor.waiting and not closures and until == executor.deadline == math.inf
+            if in_vain or (idle and now == math.inf and not self.lost):
                 self._feed(Event(self.now, EventKind.STOP, detail=self._why_stuck()))
             if now >= until or idle or len(log) >= _BATCH or self.real_time or self._interrupted:
                 return

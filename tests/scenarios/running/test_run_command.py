@@ -11,7 +11,8 @@ from PIL import Image
 from planner.execution.messages import Event, EventKind, Obstruction, Order
 from scenarios.loading import load_scenario
 from scenarios.recording import replay
-from scenarios.running import RunOptions, briefing_of, open_run, run
+from scenarios.running import Run, RunOptions, briefing_of, drive, open_run, run
+from sim.world import World
 from tests.commands import roundsman, roundsman_json
 from tests.runs import BY_BRIDGE, started, valley, wait_for_size
 
@@ -85,6 +86,25 @@ def test_a_window_can_pause_close_a_road_and_drop_an_obstacle(tmp_path):
         assert live.now == 140.0
     result = live.result()
     assert (result.verdict, result.visited, result.events["obstacle"]) == ("ok", ["home", "g", "ford"], 1)
+
+
+class Clockwork(World):
+    """Like a vehicle on the wall clock, it comes back after a while whether or not anything can still happen."""
+
+    real_time = True
+
+    def advance(self, until):
+        assert self.now < 1000, "the run waits in vain"
+        return super().advance(min(until, self.now + 1.0))
+
+
+def test_a_real_vehicle_is_not_kept_waiting_for_a_road_that_will_never_open(tmp_path):
+    with opened(valley(tmp_path)) as other:
+        briefing = other.briefing
+    closure = Event(25.0, EventKind.ROAD_CLOSED, detail="u->home")
+    live = Run(briefing, Clockwork(briefing.systems, briefing.starts), closures=[closure])
+    drive(live)
+    assert (live.ended.verdict, live.ended.time) == ("stopped", 30.0) and "u->home closed" in live.ended.reason
 
 
 def test_an_error_in_the_middle_of_a_run_leaves_a_whole_recording(tmp_path):

@@ -11,12 +11,13 @@ from scipy.stats import binomtest
 from planner.errors import InputError, LinkError
 from planner.execution.messages import Event
 from scenarios.loading import load_scenario
+from scenarios.recording import replay
 from scenarios.running import RunOptions, briefing_of, run
 from scenarios.trials import trials, workers
 from scenarios.trials.homing import drive_home
 from sim.world import Obstacle, Trouble, World
 from tests.commands import roundsman_json
-from tests.runs import VALLEY, started, valley, wait_for_size
+from tests.runs import BY_BRIDGE, VALLEY, started, valley, wait_for_size
 
 NOISE = {"speed": [0.8, 1.2], "random_obstacles": {"every": 60, "lasts": [2, 9]}, "wrong_turns": 0.05}
 
@@ -69,6 +70,19 @@ def test_over_mqtt_trials_run_one_after_another(tmp_path):
     assert costs[1] == pytest.approx(costs[0], abs=0.01)
     with pytest.raises(InputError, match="one after another"):
         trials(path, 2, link="mqtt", jobs=2)
+
+
+def test_a_vehicle_on_the_broker_is_brought_back_between_trials_and_each_is_recorded(tmp_path):
+    # Each trial ends away from the start, waiting for a road that never opens.
+    path = valley(tmp_path, disturbances={"closures": {"road": "u->home", "at": 25}})
+    with started("vehicle", path, "--json") as vehicle:
+        broker = json.loads(vehicle.stdout.readline())["broker"]
+        result = trials(path, 2, laps=50, vehicle="vda5050", broker=broker, out=tmp_path / "out")
+    for trial in result.runs:
+        again = replay(trial.recording)
+        assert (again.verdict, again.visited, again.diverged) == ("stopped", BY_BRIDGE, False)
+        assert "u->home closed" in again.reason
+    assert len(result.runs) == 2
 
 
 def test_the_share_that_held_has_the_exact_interval_and_decides_the_check(tmp_path):
