@@ -9,6 +9,7 @@ from planner.errors import InputError, suggestion
 from planner.execution.messages import Event, EventKind
 from planner.maps.geometry import length_of, nearest_on, pose_along
 from planner.maps.system import TransitionSystem
+from scenarios.links.options import SIM, LinkOptions
 from scenarios.scenario import Scenario
 from sim.world import Obstacle, RandomObstacles, Span, Trouble, World
 from sim.world.trouble import stream
@@ -61,6 +62,15 @@ def check_disturbances(scenario: Scenario) -> None:
     """Raise `InputError` if one names a road or a robot that is not there."""
     trouble_of(scenario)
     closures_of(scenario, 0)
+
+
+def unheeded(scenario: Scenario, link: LinkOptions) -> str:
+    """A warning about disturbances that this vehicle does not simulate, or nothing."""
+    if link.vehicle == SIM:
+        return ""
+    heeded = ("closures", "link", *(("obstacles", "random_obstacles", "lost") if link.simulated else ()))
+    ignored = [key for key in scenario.spec.disturbances.model_dump(exclude_defaults=True) if key not in heeded]
+    return f"The run cannot apply these disturbances to {link.vehicle}: {', '.join(ignored)}." if ignored else ""
 
 
 def _edges(scenario: Scenario, road: str, robot: int, keys: tuple[str | int, ...]) -> list[int]:

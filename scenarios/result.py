@@ -58,7 +58,7 @@ def _unmet(expect: Expect, verdict: str, cost: float | None) -> list[str]:
         unmet.append(f"expected the verdict {expect.verdict}, got {verdict}")
     if expect.largest_gap is not None:
         wanted = f"expected no gap longer than {expect.largest_gap:g} s"
-        if cost is None and expect.verdict == "ok":
+        if cost is None and verdict == expect.verdict == "ok":
             unmet.append(f"{wanted}, but the run was too short to measure one")
         elif cost is not None and cost > expect.largest_gap * (1 + _ROUNDING):
             unmet.append(f"{wanted}, got {cost:g} s")

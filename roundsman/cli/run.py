@@ -58,7 +58,7 @@ def run(
     """Plan the mission, drive it, and say whether it held."""
     from roundsman.cli.telling import News, print_result
     from scenarios import showing
-    from scenarios.disturbing import check_disturbances
+    from scenarios.disturbing import check_disturbances, unheeded
     from scenarios.links import LinkOptions
     from scenarios.running import RunOptions, briefing_of, open_run
 
@@ -79,6 +79,8 @@ def run(
         showing.check_picture_path(picture)
     scenario = shared.load(source, formula, optimize, start)
     check_disturbances(scenario)
+    if warning := unheeded(scenario, options.link):
+        say(warning)
     briefing = briefing_of(scenario, shared.plan(scenario, method), options)
     if not (window or headless):
         say("There is no display, so the run goes headless.")

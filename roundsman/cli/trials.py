@@ -50,6 +50,7 @@ def trials(
     as_json: Json = False,
 ) -> int:
     """Run a scenario with many seeds, and write a table and a report. The same command resumes after Ctrl-C."""
+    from scenarios.disturbing import unheeded
     from scenarios.links import LinkOptions
     from scenarios.running import RunOptions
     from scenarios.trials.campaign import Campaign, run_command
@@ -57,6 +58,8 @@ def trials(
     link_options = LinkOptions(link, vehicle, broker, broker_ca, link_timeout)
     options = RunOptions(laps=laps, seed=seed, ahead=ahead, ahead_laps=ahead_laps, link=link_options)
     scenario = shared.load(source, formula, optimize, start)
+    if warning := unheeded(scenario, link_options):
+        say(warning)
     campaign = Campaign(scenario, shared.plan(scenario), options, runs, jobs, dask)
     campaign.keep_in(out)
     if campaign.resumed:

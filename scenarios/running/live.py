@@ -6,19 +6,20 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from planner.errors import InputError
-from planner.execution.log import Ended, Entry, Scene
+from planner.execution.log import Ended, Entry, Planned, Scene, Visit
 from planner.execution.messages import NOWHERE, Event, EventKind, Order
 from planner.execution.vehicle import Vehicle
 from scenarios.briefing import Briefing
 from scenarios.format.disturbances import Expect
 from scenarios.result import RunResult
+from scenarios.running.forecast import Forecast
 
 if TYPE_CHECKING:
     from scenarios.recording import Recorder
 
 _HALTS = {EventKind.OBSTACLE, EventKind.OBSTACLE_CLEARED, EventKind.LOST, EventKind.LOCATED, EventKind.READY}
 _BATCH = 500  # entries after which `advance` comes back early
-_DROPPED_SHARE = 0.1  # of the planned cost: how long an obstacle dropped by hand stays
+_DROPPED_SHARE = 0.1  # of the planned cost: how long an obstacle dropped by hand holds the car up
 
 
 class Run:
@@ -44,6 +45,7 @@ class Run:
         self._vehicle, self._seed, self._expect, self._recorder = vehicle, seed, expect, recorder
         self._executor = briefing.executor()
         self._obstructed: dict[int, int] = {}  # robot -> the edge on which it stands before an obstacle
+        self._forecast = Forecast(briefing.systems, briefing.planned)
         self._closures = deque(closures)
         self._log: list[Entry] = []  # not yet handed out
         self._recorded = 0  # how many of those the recorder has
@@ -68,11 +70,13 @@ class Run:
         self._undisturbed(lambda: self._feed(event))
 
     def drop_obstacle(self, edge: int, along: float, robot: int = 0) -> None:
+        """It stays until a little after the car is due there, or for a lap if it is off the route."""
         drop = getattr(self._vehicle, "drop_obstacle", None)
         if drop is None:
             raise InputError("obstacles can be dropped only into a world that this run simulates")
         if self.ended is None:
-            drop(edge, along, _DROPPED_SHARE * self.briefing.planned.cost, robot)
+            planned, met = self.briefing.planned, self._forecast.time_at(edge, along, robot, self.now)
+            drop(edge, along, planned.lap if met is None else met - self.now + _DROPPED_SHARE * planned.cost, robot)
 
     def stop(self, reason: str = "") -> None:
         """End the run now. Without a reason, the user has simply seen enough."""
@@ -149,6 +153,8 @@ class Run:
         for entry in entries:
             if isinstance(entry, Order):
                 self._vehicle.send(entry)
+            elif isinstance(entry, Visit | Planned):
+                self._forecast.note(entry)
 
     def _note_halt(self, event: Event) -> None:
         self._obstructed.pop(event.robot, None)

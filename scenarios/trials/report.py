@@ -86,7 +86,8 @@ def _setting(result: TrialsResult, job: Job) -> str:
     link, first = job.options.link, job.options.seed
     count = f"{len(result.runs):,}" + ("" if result.complete else f" of {result.asked:,}")
     how = f"vehicle {link.vehicle}, {'over MQTT' if link.over_mqtt else 'direct link'}"
-    return f"{count} runs of {job.options.laps} laps, seeds {first} to {first + result.asked - 1}; {how}"
+    runs = f"{count} runs, seeds {first} to {first + result.asked - 1}" if result.asked > 1 else f"1 run, seed {first}"
+    return f"{runs}; {job.options.laps} lap{'s' * (job.options.laps != 1)} a run; {how}"
 
 
 def _run_chart(result: TrialsResult) -> str:
@@ -105,7 +106,7 @@ def _gap_chart(result: TrialsResult) -> str:
 
 def _worst_row(trial: Trial, command: Sequence[str]) -> str:
     cost = "none" if trial.measured_cost is None else f"{trial.measured_cost:,.1f} s"
-    notes = [trial.reason] * (trial.verdict != "ok") + trial.unmet
+    notes = trial.unmet if trial.verdict == "ok" else [trial.reason]
     return (
         f'<tr><td class="number">{trial.seed}</td><td class="{escape(trial.verdict)}">{escape(trial.verdict)}</td>'
         f'<td class="number">{cost}</td><td class="number">{trial.replans}</td>'

@@ -6,7 +6,8 @@ import pytest
 
 from planner.errors import InputError
 from planner.execution.log import Planned
-from scenarios.disturbing import check_disturbances, closures_of
+from scenarios.disturbing import check_disturbances, closures_of, unheeded
+from scenarios.links import LinkOptions
 from scenarios.loading import load_scenario
 from scenarios.running import driving, run
 from tests.runs import BY_BRIDGE, BY_FORD, gaps_in, logged_run, valley
@@ -141,6 +142,14 @@ def test_a_run_that_would_never_finish_a_lap_gives_up(tmp_path, monkeypatch, dis
     monkeypatch.setattr(driving, "_MOST_OBSTACLES", 1000)
     result = run(valley(tmp_path, disturbances=disturbances, formula="GF bridge"))
     assert (result.verdict, result.laps) == ("stopped", 0) and words in result.reason
+
+
+def test_disturbances_that_a_vehicle_cannot_have_are_named():
+    noisy = load_scenario("data-gathering-noisy")
+    assert unheeded(noisy, LinkOptions()) == ""
+    assert unheeded(noisy, LinkOptions(vehicle="khepera-emulator")).endswith(": speed, parked.")
+    assert unheeded(noisy, LinkOptions(vehicle="/dev/rfcomm0")).endswith(": speed, parked, random_obstacles.")
+    assert unheeded(load_scenario("road-closure"), LinkOptions(vehicle="/dev/rfcomm0")) == ""
 
 
 def test_overlapping_closures_of_a_road_become_one(tmp_path):

@@ -82,10 +82,20 @@ def test_a_window_can_pause_close_a_road_and_drop_an_obstacle(tmp_path):
         live.inject(Event(live.now, EventKind.ROAD_CLOSED, detail="g->bridge"))
         live.drop_obstacle(0, 0.4)
         assert Obstruction(102.0, 0, 0.4, True) in live.advance(live.now)
-        live.advance(140.0)
-        assert live.now == 140.0
+        live.advance(150.0)
+        assert live.now == 150.0
     result = live.result()
-    assert (result.verdict, result.visited, result.events["obstacle"]) == ("ok", ["home", "g", "ford"], 1)
+    assert (result.verdict, result.visited) == ("ok", ["home", "g", "ford"]) and result.events["obstacle"]
+
+
+@pytest.mark.parametrize("time", [3.0, 38.0, 417.0])
+def test_an_obstacle_dropped_by_hand_is_still_there_when_the_car_comes(tmp_path, time):
+    with opened(valley(tmp_path), laps=None) as live:
+        live.advance(time)
+        live.drop_obstacle(int(live.briefing.systems[0].edges_of_road("u->home")[0]), 0.5)
+        log = live.advance(time + 100.0)
+    halted, cleared = (entry.time for entry in log if isinstance(entry, Event) and entry.kind.startswith("obstacle"))
+    assert cleared - halted == pytest.approx(5.5)
 
 
 class Clockwork(World):
