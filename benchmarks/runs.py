@@ -55,10 +55,11 @@ def event_cost() -> Row:
 
 def _peak_megabytes(laps: int, record: bool) -> float:
     """Of the whole command, in a process of its own."""
+    quiet = subprocess.DEVNULL
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "roundsman", "run", "data-gathering", "--headless", "--laps", str(laps)]
         command += ["--record", str(Path(folder, "run.mcap"))] * record
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=quiet, stderr=quiet).pid, 0)
     if status:
         raise RuntimeError(f"{' '.join(command)} failed")
     return usage.ru_maxrss / 1024
