@@ -19,23 +19,23 @@ class NoWindowError(InputError):
 
 
 def has_display() -> bool:
-    """Whether a window can be opened. A display that is named is really tried."""
-    try:
-        with _display():
-            return True
-    except NoWindowError:
+    """Whether a window can be opened. A display that is named is really tried.
+
+    It is then left open for the window: a bare X server restarts when its last client leaves.
+    """
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"))):
         return False
+    from sim.view.window.display import open_display
+
+    return open_display()
 
 
 @contextmanager
 def _display() -> Iterator[None]:
-    problem = NoWindowError("there is no display to open a window on")
-    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"))):
-        raise problem
-    from sim.view.window.display import close_display, open_display
+    if not has_display():
+        raise NoWindowError("there is no display to open a window on")
+    from sim.view.window.display import close_display
 
-    if not open_display():
-        raise problem
     try:
         yield
     finally:

@@ -70,8 +70,11 @@ class Film:
             self._palette = _palette_for(image)
             self._file.writelines(GifImagePlugin.getheader(self._palette.resize(SIZE), info={"loop": 0})[0])
         indices = np.asarray(image.quantize(palette=self._palette, dither=Image.Dither.NONE))
-        changes = Image.fromarray(np.where(indices == self._previous, np.uint8(_CLEAR), indices))
-        self._file.writelines(GifImagePlugin.getdata(changes, duration=milliseconds, transparency=_CLEAR, disposal=1))
+        changed = indices != self._previous
+        box = Image.fromarray(changed).getbbox() or (0, 0, 1, 1)
+        patch = Image.fromarray(np.where(changed, indices, np.uint8(_CLEAR))).crop(box)
+        chunks = GifImagePlugin.getdata(patch, box[:2], duration=milliseconds, transparency=_CLEAR, disposal=1)
+        self._file.writelines(chunks)
         self._previous, self._frames = indices, self._frames + 1
 
 
@@ -80,6 +83,7 @@ def _palette_for(first: Image.Image) -> Image.Image:
     later = (theme.BAD, theme.WARNING, theme.GOOD, theme.STRETCH, theme.INK, theme.robot_colour(0))
     shades = [theme.mixed(colour, theme.WHITE, share / 8) for colour in later for share in range(8)]
     shades += [theme.mixed(theme.BAD, theme.ASPHALT, share / 20) for share in (7, 14)]
+    shades += [theme.WHITE, theme.WELL, theme.GRASS, theme.PAPER, theme.ASPHALT]
     count = _CLEAR - len(shades)
     found = first.quantize(count, Image.Quantize.MAXCOVERAGE).getpalette() or []
     palette = Image.new("P", (1, 1))

@@ -94,6 +94,6 @@ def status(state: RunState) -> tuple[str, Colour, str]:
         return "Vehicle paused", theme.WARNING, ""
     if any(car.blocked for car in state.cars):
         return "Halted by an obstacle", theme.WARNING, ""
-    if state.news and isinstance(state.news[-1], Notice):
-        return "Notice", theme.WARNING, state.news[-1].text
+    if state.notice:
+        return "Waiting", theme.WARNING, state.notice.removeprefix("Waiting: ")
     return ("Driving", theme.GOOD, "") if state.planned else ("Waiting for the vehicle", theme.MUTED, "")

@@ -19,6 +19,8 @@ WIDTH = 340
 _PADDING = 20
 _ROW = 22
 _HEADING = 40
+_NEWS_ROWS = 6  # kept from the clauses for the events and their heading
+_FEWEST_CLAUSES = 8  # but not until so many are listed
 _CLAUSES: dict[ClauseState, tuple[Icon, Colour]] = {
     ClauseState.BROKEN: (figures.cross, theme.BAD),
     ClauseState.OWED: (figures.hollow, theme.WARNING),
@@ -132,7 +134,7 @@ def draw_run_panel(sheet: Sheet, rect: FRect, state: RunState, time: float, scro
         growing = None if state.gap_began is None or state.ended else max(time - state.gap_began, 0.0)
         column.chart("Gaps", list(state.gaps), cost, growing)
     rows = column.rows_left()
-    scroll = column.clauses(state.clauses, max(rows - 7, min(rows, 5)), scroll)
+    scroll = column.clauses(state.clauses, max(rows - _NEWS_ROWS, min(rows, _FEWEST_CLAUSES)), scroll)
     column.news(state)
     return scroll
 

@@ -51,6 +51,7 @@ class RunState:
         self.closed_roads: tuple[str, ...] = ()
         self.obstacles: tuple[Obstruction, ...] = ()
         self.news: deque[News] = deque(maxlen=_KEPT_NEWS)
+        self.notice = ""  # why the vehicle waits, until it goes on
         self.paused = False
         self.ended: Ended | None = None
 
@@ -76,11 +77,13 @@ class RunState:
                 self.closed[entry.robot] = entry.edges
             case Obstruction():
                 self._obstruct(entry)
+            case Notice():
+                self.notice = entry.text
             case Ended():
                 self.ended = entry
 
     def _plan(self, planned: Planned) -> None:
-        self.planned = planned
+        self.planned, self.notice = planned, ""
         for index, (robot, route) in enumerate(zip(self.scene.robots, planned.routes, strict=True)):
             if self.cars[index].state == NOWHERE:
                 self.cars[index] = replace(self.cars[index], state=route.start(robot.system))
@@ -116,7 +119,7 @@ class RunState:
         self.cars[event.robot] = car
 
     def _visit(self, visit: Visit) -> None:
-        self.clauses, self.laps = visit.clauses, visit.laps
+        self.clauses, self.laps, self.notice = visit.clauses, visit.laps, ""
         if visit.gap is not None or visit.state in self.scene.robots[visit.robot].optimized:
             self.gap_began = visit.time
         if visit.gap is not None:

@@ -33,7 +33,7 @@ class CityArt:
         self._roles = {name: role_of(ground.system, roles, name) for name in places}
 
     def car_length(self, scale: float) -> float:
-        return max(1.25 * self._city.lane_width * scale, 18)
+        return max(1.3 * self._city.lane_width * scale, 18)
 
     def below(self, scale: float) -> list[Shape]:
         lane = self._city.lane_width * scale

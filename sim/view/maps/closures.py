@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.maps.geometry import length_of
+from planner.maps.primitives import Primitive
 from sim.view import theme
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import on_screen
@@ -36,13 +37,17 @@ def closure_marks(ground: Ground, closed: Set[int], scale: float) -> tuple[list[
 def _closed_lanes(ground: Ground, closed: Set[int]) -> list[Floats]:
     """The last leg of each edge: before that it is still turning, across lanes that are open."""
     longest: dict[int, Floats] = {}
+    bays = set()  # the way into one is striped only if no lane is
     for edge in closed:
         legs, shape = ground.system.legs_of(edge), ground.shape_of(edge)
         start = legs[-2].end if len(legs) > 1 else 0.0
         line = points_at(shape, np.linspace(start, 1, 60) * length_of(shape))
         target = int(ground.system.targets[edge])
+        if legs[-1].primitive is Primitive.PARK:
+            bays.add(target)
         longest[target] = max(line, longest.get(target, line), key=length_of)
-    return sorted(longest.values(), key=length_of, reverse=True)
+    lanes = [line for target, line in longest.items() if target not in bays] or list(longest.values())
+    return sorted(lanes, key=length_of, reverse=True)
 
 
 def _thinned(points: Floats) -> Floats:

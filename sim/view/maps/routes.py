@@ -81,7 +81,7 @@ class Ribbons:
 
     def _width(self, scale: float) -> float:
         if self._ground.system.city:
-            return float(np.clip(0.105 * self._ground.spacing * scale, 1.8, 9))
+            return float(np.clip(0.115 * self._ground.spacing * scale, 2.2, 9))
         low, high = self._ground.bounds
         crowding = self._length / (float(np.max(high - low)) ** 2 * scale + 1e-30)  # points of route per square point
         if self._ground.is_diagram:

@@ -13,19 +13,26 @@ from sim.view.theme import INK, WHITE, Colour, mixed
 _ORIGIN = np.zeros((1, 2))
 
 
+def _outline(corners: list[tuple[float, float]]) -> Floats:
+    """A polygon with its corners cut off until they are round (Chaikin)."""
+    points = np.array(corners)
+    for _ in range(2):
+        step = np.roll(points, -1, axis=0) - points
+        points = np.stack([points + 0.2 * step, points + 0.8 * step], axis=1).reshape(-1, 2)
+    return points
+
+
 def _mirrored(half: list[tuple[float, float]]) -> Floats:
-    return np.array([*half, *((x, -y) for x, y in reversed(half))])
+    return _outline([*half, *((x, -y) for x, y in reversed(half))])
 
 
 # A car of length 1, seen from above, nose along x.
-_BODY = _mirrored(
-    [(0.5, 0.06), (0.48, 0.15), (0.44, 0.21), (0.36, 0.245), (-0.38, 0.25), (-0.46, 0.22), (-0.495, 0.15), (-0.5, 0.06)]
-)
-_MIRRORS = _mirrored([(0.17, 0.2), (0.13, 0.32), (0.08, 0.32), (0.09, 0.2)])
-_GLASS = _mirrored([(0.26, 0.06), (0.21, 0.195), (-0.33, 0.19), (-0.385, 0.13), (-0.395, 0.04)])
-_ROOF = _mirrored([(0.085, 0.05), (0.06, 0.16), (-0.25, 0.16), (-0.27, 0.05)])
-_HEADLAMP = np.array([(0.485, 0.09), (0.45, 0.18), (0.39, 0.2), (0.42, 0.09)])
-_TAIL_LAMP = np.array([(-0.5, 0.09), (-0.46, 0.21), (-0.41, 0.21), (-0.45, 0.09)])
+_BODY = _mirrored([(0.51, 0.08), (0.46, 0.22), (0.3, 0.25), (-0.36, 0.25), (-0.48, 0.22), (-0.5, 0.08)])
+_GLASS = _mirrored([(0.28, 0.05), (0.22, 0.205), (0.12, 0.2), (-0.28, 0.195), (-0.38, 0.17), (-0.4, 0.04)])
+_ROOF = _mirrored([(0.1, 0.05), (0.07, 0.165), (0.0, 0.165), (-0.2, 0.16), (-0.26, 0.155), (-0.28, 0.05)])
+_MIRROR = _outline([(0.17, 0.22), (0.14, 0.32), (0.09, 0.32), (0.1, 0.22)])
+_HEADLAMP = _outline([(0.495, 0.08), (0.45, 0.19), (0.38, 0.21), (0.42, 0.09)])
+_TAIL_LAMP = _outline([(-0.495, 0.08), (-0.47, 0.21), (-0.41, 0.22), (-0.45, 0.08)])
 
 
 def car(x: float, y: float, heading: float, length: float, colour: Colour) -> list[Shape]:
@@ -35,13 +42,13 @@ def car(x: float, y: float, heading: float, length: float, colour: Colour) -> li
     def part(paint: Paint, *outlines: Floats) -> Shape:
         return Polygons(np.concatenate([placed(outline * length, centre, way) for outline in outlines]), paint)
 
-    rim = placed(np.vstack([_BODY, _BODY[:1]]) * length, centre, way)
-    shadow = rim + np.array([0.03, 0.06]) * length
+    rim = 1.3 + 0.01 * length  # parts the car from its own route
+    grown = placed(_BODY * [length + 2 * rim, length + 4 * rim], centre, way)
     return [
-        Lines(segments_of(shadow), 0.16 * length, (0, 0, 0, 70)),
-        Lines(segments_of(rim), 0.11 * length, WHITE),
-        part(WHITE, _MIRRORS),
+        Polygons(grown + np.array([0.02, 0.05]) * length, (0, 0, 0, 70)),
+        Polygons(grown, WHITE),
         part(mixed(colour, INK, 0.12), _BODY),
+        part(mixed(colour, INK, 0.12), _MIRROR, _MIRROR * [1, -1]),
         part(INK, _GLASS),
         part(mixed(colour, WHITE, 0.2), _ROOF),
         part((255, 244, 190), _HEADLAMP, _HEADLAMP * [1, -1]),

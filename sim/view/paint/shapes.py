@@ -80,20 +80,31 @@ class Lines:
         ways = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
         width = self.width * canvas.factor
         if width <= _THIN:
-            # pygame measures a line's width along an axis, not across the line.
-            widths = np.maximum(np.rint(width / np.maximum(np.abs(ways).max(axis=1), 0.7)), 1).astype(int)
-            for (start, end), thick in zip(ends.tolist(), widths.tolist(), strict=True):
-                pygame.draw.line(canvas.surface, self.colour, start, end, thick)
-            return
-        side = ways[:, ::-1] * [1, -1] * (width - 1) / 2
-        for corners in np.stack(
-            [ends[:, 0] + side, ends[:, 1] + side, ends[:, 1] - side, ends[:, 0] - side], 1
-        ).tolist():
-            pygame.draw.polygon(canvas.surface, self.colour, corners)
-        if self.rounded and len(ends):
-            apart = np.append(np.any(ends[1:, 0] != ends[:-1, 1], axis=1), True)
-            for centre in np.concatenate([ends[:, 0], ends[apart, 1]]).tolist():
-                pygame.draw.circle(canvas.surface, self.colour, centre, (width - 0.5) / 2)
+            self._paint_thin(canvas.surface, ends, ways, width)
+        else:
+            self._paint_thick(canvas.surface, ends, ways, width)
+
+    def _paint_thin(self, surface: pygame.Surface, ends: Floats, ways: Floats, width: float) -> None:
+        # pygame measures a line's width along an axis, not across the line.
+        widths = np.maximum(np.rint(width / np.maximum(np.abs(ways).max(axis=1), 0.7)), 1).astype(int)
+        for (start, end), thick in zip(ends.tolist(), widths.tolist(), strict=True):
+            pygame.draw.line(surface, self.colour, start, end, thick)
+
+    def _paint_thick(self, surface: pygame.Surface, ends: Floats, ways: Floats, width: float) -> None:
+        """A quadrilateral per segment. Along a gentle curve they share corners; other ends are rounded by a disc."""
+        gentle = np.all(np.abs(ends[1:, 0] - ends[:-1, 1]) < 1e-3, axis=1) & ((ways[1:] * ways[:-1]).sum(axis=1) > 0.9)
+        joints = np.flatnonzero(gentle)
+        sides = np.stack([ways, ways], axis=1)
+        mean = (ways[joints] + ways[joints + 1]) / 2
+        sides[joints, 1] = sides[joints + 1, 0] = mean / (mean**2).sum(axis=1)[:, None]
+        sides = sides[..., ::-1] * [1, -1] * (width - 1) / 2
+        for corners in np.concatenate([ends + sides, (ends - sides)[:, ::-1]], axis=1).tolist():
+            pygame.draw.polygon(surface, self.colour, corners)
+        if self.rounded:
+            loose = np.ones(ends.shape[:2], dtype=np.bool_)
+            loose[joints, 1] = loose[joints + 1, 0] = False
+            for centre in (ends[loose] + 0.5).tolist():
+                pygame.draw.circle(surface, self.colour, centre, (width - 0.5) / 2)
 
 
 def _clipped(segments: Floats, low: Floats, high: Floats) -> Floats:

@@ -4,7 +4,7 @@ from pygame import FRect
 
 from sim.view import captions, theme
 from sim.view.paint import figures
-from sim.view.paint.sheet import CENTRE, RIGHT, Sheet
+from sim.view.paint.sheet import CENTRE, Sheet
 from sim.view.window.playback import Playback
 
 _BAR = 52
@@ -27,7 +27,7 @@ class Bar:
         self.above = FRect(0, 0, window.width, window.height - _BAR)
         self.button = FRect(16, self.rect.centery - 16, 32, 32)
         self.help = FRect(window.right - 88, self.rect.centery - 13, 68, 26)
-        self.middle = FRect(216, self.rect.top, max(self.help.left - 216 - 24, 1), _BAR)
+        self.middle = FRect(160, self.rect.top, max(self.help.left - 160 - 24, 1), _BAR)
 
     def draw(self, sheet: Sheet, playback: Playback) -> None:
         sheet.fill(self.rect, theme.WELL)
@@ -35,9 +35,9 @@ class Bar:
         sheet.box(self.button, theme.INK, 16)
         sheet.icon(figures.play if playback.paused else figures.pause, *self.button.center, theme.WHITE)
         y = self.rect.centery
-        sheet.text(captions.clock(playback.time, playback.state.scene), 60, y, 16, bold=True, room=80)
-        speed = "real time" if playback.real_time else f"× {captions.amount(playback.speed)}"
-        sheet.text(speed, self.middle.left - 20, y, 13, theme.MUTED, align=RIGHT, room=64)
+        sheet.text(captions.clock(playback.time, playback.state.scene), 60, y - 8, 15, bold=True, room=88)
+        speed = "real time" if playback.real_time else f"speed × {captions.amount(playback.speed)}"
+        sheet.text(speed, 60, y + 10, 11.5, theme.MUTED, room=88)
         playback.draw_bar(sheet, self.middle)
         sheet.box(self.help, theme.RULE, 7)
         sheet.text("Help (H)", *self.help.center, 12.5, align=CENTRE)

@@ -23,6 +23,7 @@ _REPEATING = (pygame.K_LEFT, pygame.K_RIGHT, pygame.K_UP, pygame.K_DOWN, pygame.
 def open_display() -> bool:
     """Start pygame's display, and say whether a window on it would be seen."""
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")  # signals are the run's, which must stop its vehicle
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "roundsman"  # pygame has set it to the name of the script
     try:
         pygame.display.init()
     except pygame.error:
@@ -30,6 +31,9 @@ def open_display() -> bool:
     if pygame.display.get_driver() in ("dummy", "offscreen", "evdev"):
         pygame.display.quit()
         return False
+    if pygame.display.get_driver() == "x11":
+        # Otherwise SDL remakes the window for OpenGL, merely to copy finished frames to it.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     return True
 
 

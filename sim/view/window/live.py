@@ -116,13 +116,19 @@ class Live:
             return Choice(f"Click: it stands at {ground.system.name_of(state)}", locate, preview=ground.pose_at(state))
         lane = 0.6 * ground.spacing if ground.system.kind in ("city", "grid") else 0.0
         near = ground.edges_near(spot, max(_REACH / pane.camera.scale, lane))
-        if not near:
+        return self._road_choice(pane, near) if near else None
+
+    def _road_choice(self, pane: Pane, near: list[tuple[int, float]]) -> Choice | None:
+        system, robot = pane.ground.system, pane.robots[0]
+        usable = [edge for edge, _ in near if edge not in system.closed]
+        if not usable:  # the scenario rules it out for good
             return None
-        robot = pane.robots[0]
-        for road in self.state.closed_roads:
-            if _covers(ground.system, road, near[0][0]):
-                return Choice(f"Click: reopen {road}", partial(self._inject, EventKind.ROAD_OPENED, road, robot=robot))
-        road = _road_of(ground.system, near[0][0])
+        if closed := [edge for edge in usable if edge in self.state.closed.get(robot, ())]:
+            # A road that an obstacle made the executor give up is closed under no name.
+            named = (road for road in self.state.closed_roads if _covers(system, road, closed[0]))
+            road = next(named, None) or _road_of(system, closed[0])
+            return Choice(f"Click: reopen {road}", partial(self._inject, EventKind.ROAD_OPENED, road, robot=robot))
+        road = _road_of(system, usable[0])
         close = partial(self._inject, EventKind.ROAD_CLOSED, road, robot=robot)
         return Choice(f"Click: close {road}  ·  Right-click: obstacle", close, partial(self._obstruct, pane, near))
 

@@ -31,7 +31,7 @@ class Viewer:
         self.followed: int | None = None  # a robot
         self._pointer: Point | None = None
         self._pressed: Point | None = None  # where the left button went down
-        self._dragged = False
+        self._dragged = self._shifted = False
         self._hover: tuple[object, Choice | None] = (None, None)  # and all that it depends on
         self._complaint = ("", 0.0)  # and until when it shows
         self._lay_out(surface)
@@ -71,7 +71,7 @@ class Viewer:
         point, state = self._pointer, self.playback.state
         if point is None or self._dragged or self.helping or (pane := self.stage.pane_at(point)) is None:
             return
-        causes = (point, pane.camera, state.closed_roads, state.ended, [car.lost for car in state.cars])
+        causes = (point, pane.camera, dict(state.closed), state.ended, [car.lost for car in state.cars])
         if causes != self._hover[0]:
             self._hover = (causes, self.playback.choice_at(pane, point))
         if choice := self._hover[1]:
@@ -81,22 +81,26 @@ class Viewer:
                 bubble(self._sheet, choice.hint, point[0], point[1] + 38, theme.INK, pane.rect)
 
     def handle(self, event: pygame.Event) -> None:
+        previous = self._pointer
         if hasattr(event, "pos"):
-            previous, self._pointer = self._pointer, (event.pos[0] / self._sheet.unit, event.pos[1] / self._sheet.unit)
-            if event.type == pygame.MOUSEMOTION:
-                self._move(previous or self._pointer, self._pointer)
-            elif event.type == pygame.MOUSEBUTTONDOWN:
-                self._button_down(event.button, self._pointer)
-            elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
-                self._button_up(self._pointer)
-        elif event.type == pygame.KEYDOWN and not event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META):
-            self.press(_SYMBOLS.get(event.unicode) or pygame.key.name(event.key))
-        elif event.type == pygame.MOUSEWHEEL:
-            self._wheel(event.y)
-        elif event.type == pygame.WINDOWLEAVE:
-            self._pointer = None
-        elif event.type == pygame.QUIT:
-            self.open = False
+            self._pointer = (event.pos[0] / self._sheet.unit, event.pos[1] / self._sheet.unit)
+        if hasattr(event, "mod"):  # the keyboard's present state may be later than a click that is still queued
+            self._shifted = bool(event.mod & pygame.KMOD_SHIFT)
+        match event.type, self._pointer:
+            case pygame.MOUSEMOTION, (x, y):
+                self._move(previous or (x, y), (x, y))
+            case pygame.MOUSEBUTTONDOWN, (x, y):
+                self._button_down(event.button, (x, y))
+            case pygame.MOUSEBUTTONUP, (x, y) if event.button == pygame.BUTTON_LEFT:
+                self._button_up((x, y))
+            case pygame.MOUSEWHEEL, _:
+                self._wheel(event.y)
+            case pygame.KEYDOWN, _ if not event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META):
+                self.press(_SYMBOLS.get(event.unicode) or pygame.key.name(event.key))
+            case pygame.WINDOWLEAVE, _:
+                self._pointer = None
+            case pygame.QUIT | pygame.WINDOWCLOSE, _:
+                self.open = False
 
     def press(self, key: str) -> None:
         if key in ("h", "f1") or (key == "escape" and self.helping):
@@ -163,7 +167,7 @@ class Viewer:
         elif self.helping or self._bar.help.collidepoint(point):
             self.press("h")
         else:
-            self._click(point, other=bool(pygame.key.get_mods() & pygame.KMOD_SHIFT))
+            self._click(point, other=self._shifted)
 
     def _click(self, point: Point, other: bool) -> None:
         pane = self.stage.pane_at(point)

@@ -1,0 +1,83 @@
+"""Whether the window stays smooth on large maps, against a frame of the tabletop city. It needs no display."""
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pygame
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from benchmarks.maps import SHARED_MAPS
+from planner.execution.executor import Settings
+from planner.logic.mission import MissionText
+from planner.maps.grid import system_from_grid
+from planner.maps.system import TransitionSystem
+from planner.plan import Plan
+from planner.planning import plan
+from scenarios.briefing import Briefing
+from scenarios.format.mapfiles import read_map
+from scenarios.loading import load_scenario
+from scenarios.running import Run
+from sim.view.window.live import Live
+from sim.view.window.viewer import Viewer
+from sim.world import World
+
+FRAMES = 240
+TARGETS = {"playing": 2, "following": 8, "zooming": 8}  # for the 95th percentile, in the city's median frames
+KEYS: dict[str, Callable[[int], str]] = {
+    "playing": lambda frame: "",
+    "following": lambda frame: "c" if frame == 0 else "+" if frame < 8 else "",
+    "zooming": lambda frame: "" if frame % 10 else "-+"[frame // 80 % 2],
+}
+
+
+def patrol(system: TransitionSystem) -> Plan:
+    """Eight places to visit and four to upload at, drawn from the largest part that can be driven round."""
+    _, parts = connected_components(csr_array((system.weights, system.targets, system.offsets)), connection="strong")
+    start, *sites = np.random.default_rng(0).choice(np.flatnonzero(parts == np.bincount(parts).argmax()), 13, False)
+    labels = {f"site{number}": np.array([state]) for number, state in enumerate(sites[:8])}
+    mission = MissionText(tuple((name, f"GF {name}") for name in labels), "upload")
+    return plan(system.with_labels(labels | {"upload": np.sort(sites[8:])}), np.array([start]), mission)
+
+
+def plans() -> Iterator[tuple[str, Plan]]:
+    yield "tabletop city", load_scenario("data-gathering").plan("fast")
+    for name in ("monaco.osm.pbf", "Berlin_1_256.map"):
+        if (SHARED_MAPS / name).exists():
+            yield name, patrol(read_map(SHARED_MAPS / name).system)
+    yield "grid of a million cells", patrol(system_from_grid(np.random.default_rng(0).random((1000, 1000)) > 0.1))
+
+
+def frame_times(planned: Plan) -> Iterator[tuple[str, list[float]]]:
+    """Seconds for each frame of a live run, with its simulation, while the viewer does one thing after another."""
+    briefing = Briefing("benchmark", planned, MissionText((), ""), Settings(laps=None))
+    live = Live(Run(briefing, World([planned.system], [planned.start])), None, None)
+    surface = pygame.Surface((1280, 800), 0, 32)
+    viewer = Viewer(live, surface)
+    live.play(0.0)
+    viewer.draw(surface)
+    for doing, key_at in KEYS.items():
+        times = []
+        for frame in range(FRAMES):
+            began = time.perf_counter()
+            viewer.press(key_at(frame))
+            live.play(1 / 60)
+            viewer.draw(surface)
+            times.append(time.perf_counter() - began)
+        yield doing, times
+
+
+def main() -> None:
+    print(f"{'map':<26}{'while':<11}{'median ms':>10}{'95% ms':>8}{'worst ms':>10}{'ratio':>7}{'target':>8}")
+    unit = 0.0
+    for name, planned in plans():
+        for doing, times in frame_times(planned):
+            median, high, worst = 1000 * np.percentile(times, [50, 95, 100])
+            unit = unit or median
+            figures = f"{median:>10.1f}{high:>8.1f}{worst:>10.1f}{high / unit:>7.1f}"
+            print(f"{name:<26}{doing:<11}{figures}{TARGETS[doing]:>8}")
+
+
+if __name__ == "__main__":
+    main()
