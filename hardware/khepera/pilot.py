@@ -47,11 +47,12 @@ class Pilot:
         self._course_of = cache(partial(Course, system, taping))
         self.primitives = Primitives(chassis, self._speed, self._period, taping.marks[start])
         self._zero = clock.now
+        self._slept_until = 0.0  # rounding can leave the clock a hair short of it
         self._next_tick = self._next_pose = 0.0
         self._reports: list[Report] = []
         self._eventful = False
         self._moves: deque[Move] = deque()
-        self._step = 0
+        self._step = self._last_given = 0
         self._state = start  # the last one reached
         self._way_in: Course | None = None  # by which it was reached
         self._waiting_since = math.inf  # for the dwell there to pass
@@ -65,7 +66,7 @@ class Pilot:
 
     @property
     def now(self) -> float:
-        return self._clock.now - self._zero
+        return max(self._clock.now - self._zero, self._slept_until)
 
     @property
     def idle(self) -> bool:
@@ -88,7 +89,10 @@ class Pilot:
             return
         match order.kind:
             case OrderKind.DRIVE if not self._lost and not self._cancelled:
-                self._moves.extend(order.moves)
+                for move in order.moves:
+                    if move.step == self._last_given + 1:  # an order may be sent twice
+                        self._moves.append(move)
+                        self._last_given = move.step
             case OrderKind.CANCEL if not self._lost:
                 self._moves.clear()
                 self._cancelled = True
@@ -130,6 +134,7 @@ class Pilot:
     def _sleep_until(self, time: float) -> None:
         if 0.0 < (seconds := time - self.now) < math.inf:
             self._clock.sleep(seconds)
+            self._slept_until = time
 
     def _tick(self) -> None:
         began = self.now
@@ -222,7 +227,7 @@ class Pilot:
 
     def _report_ready(self) -> None:
         self._moves.clear()
-        self._cancelled = False
+        self._cancelled, self._last_given = False, self._step
         self._report(EventKind.READY, self._step, self._state)
 
     def _report(
