@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import signal
 import sys
 from types import ModuleType
@@ -11,6 +12,7 @@ from planner import limits
 from planner.errors import InputError
 
 _CHILD_MEMORY = 4 * 2**30
+_REDUCED_PROPOSITIONS = 12
 
 
 class Translation(TypedDict):
@@ -37,8 +39,11 @@ def load_spot() -> ModuleType:
 def translate(text: str, buchi: bool) -> Translation:
     """A generalized Büchi automaton with marks on edges; or, if `buchi`, a plain one with marks on states."""
     spot = load_spot()
-    options = ("Buchi", "state-based", "small", "medium") if buchi else ("GeneralizedBuchi", "deterministic", "medium")
-    automaton = spot.translate(text, *options)
+    # Spot's reductions take time exponential in the propositions: seconds for 16 ordered visits, against a millisecond.
+    reduced = len(set(re.findall(r"p\d+", text))) <= _REDUCED_PROPOSITIONS
+    kind = ("Buchi", "state-based") if buchi else ("GeneralizedBuchi",)
+    effort = ("small" if buchi else "deterministic", "medium") if reduced else ("any", "low")
+    automaton = spot.translate(text, *kind, *effort)
     if automaton.num_states() > limits.AUTOMATON_STATES:
         return Translation(states=automaton.num_states(), initial=0, sets=0, edges=[])
     names = automaton.get_dict()

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from planner.arrays import Floats, Ints, entries_of, mask_of
+from planner.arrays import Floats, Ints, Mask, entries_of, mask_of
 from planner.search.product import Product
 
 
@@ -39,14 +39,14 @@ class Targets:
         return slice(self.offsets[index], self.offsets[index + 1])
 
 
-def accepting_part(product: Product, stops: Ints, visits: Sequence[Ints]) -> tuple[Ints, Targets]:
-    """Keep the stops in strongly connected components that meet every acceptance set, and cut the sets down to those.
+def accepting_part(product: Product, stops: Ints, visits: Sequence[Ints]) -> tuple[Ints, Targets, Mask]:
+    """The stops, target sets and nodes within the strongly connected components that meet every acceptance set.
 
     `visits` are the recurrences' nodes. A set that contains all the stops or another set is dropped.
     """
     matrix = product.matrix
     if not len(stops):
-        return stops, Targets.of([])
+        return stops, Targets.of([]), np.zeros(product.size, dtype=np.bool_)
     count, component = connected_components(matrix, connection="strong")
     owner, edges = entries_of(matrix.indptr, stops)
     inside = component[stops][owner] == component[matrix.indices[edges]]
@@ -58,11 +58,11 @@ def accepting_part(product: Product, stops: Ints, visits: Sequence[Ints]) -> tup
     alive = mask_of(kept, count)[component]
     stops = stops[alive[stops]]
     if not len(stops):
-        return stops, Targets.of([])
+        return stops, Targets.of([]), alive
     sets = [nodes[alive[nodes]] for nodes in visits]
     sets = [nodes for nodes in sets if len(nodes) < len(stops) or not np.isin(stops, nodes).all()]
     for mark in range(product.modes.sets):
         marked = product.marked(mark) & alive
         if not any(marked[nodes].all() for nodes in (stops, *sets)):
             sets.append(np.flatnonzero(marked))
-    return stops, Targets.of(sets)
+    return stops, Targets.of(sets), alive

@@ -8,6 +8,7 @@ of one stop, for every J at once, comes from a search that starts afresh at each
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from planner import progress
 from planner.arrays import Floats, Ints
 from planner.search.accepting import Targets
 from planner.search.paths import SLACK, Search, Tree
+
+_FEW_STOPS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Survey:
 
     @classmethod
     def of(cls, search: Search, targets: Targets, stops: Ints, limit: float) -> "Survey":
-        outward, homeward = search.tree(stops, limit), search.reverse.tree(stops, limit)
+        outward, homeward = search.both_ways(lambda way: way.tree(stops, limit))
         detours = outward.at(targets.members) + homeward.at(targets.members)
         arrivals, _ = search.last_steps(outward, stops)
         bound = max(float(arrivals.min()), float(targets.least(detours).max(initial=0.0)))
@@ -66,11 +69,7 @@ def _best_below(
         if survey.bound > cap:
             continue
         pivot, low = survey.anchor(targets), max(floor, survey.bound)
-        if len(stops) > 1:
-            ahead = _bottlenecks(search, stops, pivot, low, cap)
-            behind = _bottlenecks(search.reverse, stops, pivot, low, cap)
-        else:
-            ahead = behind = np.array([low])
+        ahead, behind = search.both_ways(partial(_bottlenecks, stops=stops, pivot=pivot, floor=low, cap=cap))
         if found := _best_with_pivot(search, targets, survey, np.maximum(ahead, behind), cap):
             best, cap = found, found[0] / SLACK
         reached, reaching, usable = ahead <= cap, behind <= cap, (survey.arrivals <= cap) & (stops != pivot)
@@ -86,12 +85,15 @@ def _bottlenecks(search: Search, stops: Ints, pivot: int, floor: float, cap: flo
     """
     nearest, bottleneck = np.full(len(stops), math.inf), np.full(len(stops), math.inf)
     frontier, bound, left = np.searchsorted(stops, [pivot]), floor, len(stops)
+    # One tree that grows saves the most, but among very many stops it hides which of them a round came nearer to.
+    few = len(stops) <= _FEW_STOPS
+    grow = search.grower(cap)
     while bound <= cap:
         bottleneck[frontier], left = bound, left - len(frontier)
         if not left:
             break
-        tree = search.tree(stops[frontier], cap)
-        near = _positions(stops, tree.reached()) if len(stops) > 50_000 else np.arange(len(stops))
+        tree = grow(stops[frontier]) if few else search.tree(stops[frontier], cap)
+        near = np.arange(len(stops)) if few else _positions(stops, tree.reached())
         near = near[bottleneck[near] == math.inf]
         nearest[near] = np.minimum(nearest[near], tree.at(stops[near]))
         frontier = near[nearest[near] <= bound * SLACK]

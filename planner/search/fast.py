@@ -33,15 +33,16 @@ class Problem:
             stops = np.sort(self._nodes_of(obligations.optimize))
             stops = stops[self._from_start.at(stops) < math.inf]
             visits = [self._nodes_of(letters) for letters in obligations.recurrences]
-            self._stops, self._targets = accepting_part(self.product, stops, visits)
+            self._stops, self._targets, self._alive = accepting_part(self.product, stops, visits)
 
     @property
     def solvable(self) -> bool:
         return len(self._stops) > 0
 
     def solve(self) -> Solution:
-        cost, component = least_bottleneck(self._search, self._targets, self._stops)
-        walk = short_lap(self._search, self._targets, self._stops, cost, component)
+        search = self._search.ending_at(~self._alive)
+        cost, component = least_bottleneck(search, self._targets, self._stops)
+        walk = short_lap(search, self._targets, self._stops, cost, component)
         cycle = Route((), self._network.edges_along(self.product.vertex_of(np.array(walk)))).tightened().cycle
         progress.report("finding the way to the lap")
         sizes = {"automaton": self._modes.automaton_states, "product": self.product.size, "S": len(self._stops)}
@@ -60,7 +61,7 @@ class Problem:
         steps = np.arange(len(cycle))
         ring = Network(len(cycle), steps, np.roll(steps, -1), np.ones(len(cycle)), steps)
         laps = Product(self._modes, ring, self._modes.class_of[states])
-        settled, _ = accepting_part(laps, laps.nodes_at(steps[:1]), [])
+        settled, _, _ = accepting_part(laps, laps.nodes_at(steps[:1]), [])
         joining = Search(laps.matrix.T.tocsr()).tree(settled).reached()
         positions = laps.vertex_of(joining)
         nodes = self.product.node(laps.mode_of(joining), states[positions])

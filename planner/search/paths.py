@@ -2,14 +2,17 @@
 
 import math
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from functools import cached_property
+from threading import Thread
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from planner.arrays import Floats, Ints, entries_of
+from planner.arrays import Floats, Ints, Mask, entries_of
 
 # Below this many edges, loading Numba costs more than it saves.
 COMPILED_EDGES = 1_500_000
@@ -19,19 +22,28 @@ _REMEMBERED_NODES = 4_000_000  # over all the single-source trees that a search 
 # Sums of the same weights in another order differ in their last digits; this much counts as equal.
 SLACK = 1 + 1e-10
 
+_Arrays = tuple[Floats, Ints, Ints]  # distance, parent, the nodes reached
+_Result = TypeVar("_Result")
+
 
 class Tree:
     """The shortest paths from some sources."""
 
-    def __init__(self, distance: Floats, parent: Ints, reached: Ints | None = None) -> None:
-        self._distance, self._parent, self._reached = distance, parent, reached
+    def __init__(self, distance: Floats, parent: Ints) -> None:
+        self._distance, self._parent = distance, parent
+        self.order: Ints | None = None  # the nodes as they were first reached, where the search keeps that
 
     def at(self, nodes: Ints) -> Floats:
         """Distances, infinite past the search's limit."""
         return self._distance[nodes]
 
     def reached(self) -> Ints:
-        return np.flatnonzero(self._distance < math.inf) if self._reached is None else self._reached.copy()
+        return np.flatnonzero(self._distance < math.inf) if self.order is None else self.order.copy()
+
+    @property
+    def size(self) -> int:
+        """The number of nodes reached."""
+        return int(np.isfinite(self._distance).sum()) if self.order is None else len(self.order)
 
     def branch(self, node: int) -> list[int]:
         """The path from `node` back to its source."""
@@ -51,36 +63,74 @@ class Tree:
 
 
 class Search:
-    """Searches over one graph."""
+    """Searches over one graph. It serves one thread at a time; its reverse may serve another."""
 
-    def __init__(self, matrix: csr_array) -> None:
+    def __init__(self, matrix: csr_array, buckets: tuple[float, int] | None = None) -> None:
         self.matrix, self.size = matrix, matrix.shape[0]
         self._remembered: dict[tuple[int, float], Tree] = {}
-        self._buckets = _buckets(matrix.data) if matrix.nnz >= COMPILED_EDGES else None
-        self._spare: list[tuple[Floats, Ints, Ints]] = []
+        self._buckets = buckets or (_buckets(matrix.data) if matrix.nnz >= COMPILED_EDGES else None)
+        self._spare: list[_Arrays] = []
 
     @cached_property
     def reverse(self) -> "Search":
         """The same graph with its edges turned round."""
-        return Search(self.matrix.T.tocsr())
+        return Search(self.matrix.T.tocsr(), self._buckets)
 
-    def ending_at(self, nodes: Ints) -> "Search":
+    def ending_at(self, ends: Mask) -> "Search":
         """The same graph, but no path goes on from these nodes."""
-        weights = self.matrix.data.copy()
-        weights[entries_of(self.matrix.indptr, nodes)[1]] = math.inf
-        search = Search(csr_array((weights, self.matrix.indices, self.matrix.indptr), shape=self.matrix.shape))
-        search._buckets = self._buckets
+        offsets = self.matrix.indptr
+        weights = np.where(np.repeat(ends, np.diff(offsets)), math.inf, self.matrix.data)
+        search = Search(csr_array((weights, self.matrix.indices, offsets), shape=self.matrix.shape), self._buckets)
+        search._spare = self._spare
         return search
+
+    def both_ways(self, job: Callable[["Search"], _Result]) -> tuple[_Result, _Result]:
+        """The job's result on this graph and on its reverse. The kernel lets the two run on two cores."""
+        reverse = self.reverse
+        if self._buckets is None:
+            return job(self), job(reverse)
+        behind: Future[_Result] = Future()
+
+        def work() -> None:
+            try:
+                behind.set_result(job(reverse))
+            except BaseException as error:
+                behind.set_exception(error)
+
+        Thread(target=work, daemon=True).start()  # a pool's thread would hold up the exit after Ctrl-C
+        return job(self), behind.result()
 
     def tree(self, sources: Ints | Sequence[int], limit: float = math.inf) -> Tree:
         if len(sources) > 1:
-            return self._grow(np.asarray(sources), limit)
+            return self.grower(limit)(np.asarray(sources))
         key = (int(sources[0]), limit)
         if key not in self._remembered:
             if len(self._remembered) * self.size > _REMEMBERED_NODES:
                 del self._remembered[next(iter(self._remembered))]
-            self._remembered[key] = self._grow(np.asarray(sources), limit)
+            self._remembered[key] = self.grower(limit)(np.asarray(sources))
         return self._remembered[key]
+
+    def grower(self, limit: float) -> Callable[[Ints], Tree]:
+        """A function from sources to their tree, good until its next call. Earlier sources may still count in it."""
+        if (buckets := self._buckets) is None:
+            return lambda sources: Tree(
+                *dijkstra(self.matrix, indices=sources, return_predecessors=True, limit=limit, min_only=True)[:2]
+            )
+        from planner.search.kernel import bucket_search
+
+        # Clearing an array of millions costs more than a small search, so a dead tree's arrays are used again.
+        arrays = self._spare.pop() if self._spare else (np.full(self.size, math.inf), *_scratch(self.size))
+        graph, count = (self.matrix.indptr, self.matrix.indices, self.matrix.data), [0]
+        tree = Tree(arrays[0], arrays[1])
+        weakref.finalize(tree, _recycle, self._spare, arrays, count)
+
+        def grow(sources: Ints) -> Tree:
+            roots = sources.astype(np.int64)
+            count[0] = bucket_search(graph, roots, float(limit), *buckets, arrays, count[0], self._queue)
+            tree.order = arrays[2][: count[0]]
+            return tree
+
+        return grow
 
     def last_steps(self, tree: Tree, nodes: Ints) -> tuple[Floats, Ints]:
         """Per node, the length of the shortest path that has an edge, even for a source; and the node before it."""
@@ -93,34 +143,18 @@ class Search:
         before[owner[best]] = incoming.indices[edges[best]]
         return least, before
 
-    def _grow(self, sources: Ints, limit: float) -> Tree:
-        if self._buckets is None:
-            distance, parent, _ = dijkstra(
-                self.matrix, indices=sources, return_predecessors=True, limit=limit, min_only=True
-            )
-            return Tree(distance, parent)
-        from planner.search.kernel import bucket_search
-
-        # Clearing an array of millions costs more than a small search, so a dead tree's arrays are used again.
-        arrays = self._spare.pop() if self._spare else (np.full(self.size, math.inf), *_scratch(self.size))
-        graph = (self.matrix.indptr, self.matrix.indices, self.matrix.data)
-        count = bucket_search(graph, sources.astype(np.int64), float(limit), *self._buckets, arrays, self._queue)
-        tree = Tree(arrays[0], arrays[1], arrays[2][:count])
-        weakref.finalize(tree, _recycle, self._spare, arrays, count).atexit = False
-        return tree
-
     @cached_property
-    def _queue(self) -> tuple[Ints, Ints, Ints]:
-        return (*_scratch(self.size + self.matrix.nnz), np.empty(self.size, dtype=np.int32))
+    def _queue(self) -> tuple[Ints, Ints]:
+        return _scratch(self.size + self.matrix.nnz)
 
 
 def _scratch(size: int) -> tuple[Ints, Ints]:
     return np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32)
 
 
-def _recycle(spare: list[tuple[Floats, Ints, Ints]], arrays: tuple[Floats, Ints, Ints], count: int) -> None:
+def _recycle(spare: list[_Arrays], arrays: _Arrays, count: list[int]) -> None:
     distance, _, reached = arrays
-    distance[reached[:count] if count < len(distance) // 8 else slice(None)] = math.inf
+    distance[reached[: count[0]] if count[0] < len(distance) // 8 else slice(None)] = math.inf
     spare.append(arrays)
 
 

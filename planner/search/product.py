@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner import limits
-from planner.arrays import Floats, Ints, entries_of, offsets_of
+from planner.arrays import Floats, Ints, Mask, entries_of, offsets_of
 from planner.logic.obligations import Obligations, Rule
 from planner.logic.translation import TooLargeError
 from planner.maps.system import TransitionSystem
@@ -166,7 +166,7 @@ class Product:
         first = self._class_offsets[np.array(self.modes.classes, dtype=np.int64)[modes]]
         return np.asarray(self._by_class[first + nodes - self._base[modes]])
 
-    def marked(self, mark: int) -> np.ndarray:
+    def marked(self, mark: int) -> Mask:
         """A mask of the nodes in one of the rules' acceptance sets."""
         has = np.array([marks >> mark & 1 for _, marks in self.modes.controls], dtype=np.bool_)
         return np.repeat(has[self._blocks], self._sizes[self._blocks])

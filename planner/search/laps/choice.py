@@ -2,20 +2,25 @@
 
 import numpy as np
 
-from planner.arrays import Ints, mask_of
+from planner.arrays import Ints, Mask, mask_of
 from planner.search.accepting import Targets
 from planner.search.bottleneck import Survey
 from planner.search.laps.exact import affordable_stops, shortest_lap
 from planner.search.laps.greedy import greedy_lap
 from planner.search.paths import SLACK, Search
 
+_FEWEST_STOPS = 6
+_SECOND_OPINION_NODES = 200_000
+
 
 def short_lap(search: Search, targets: Targets, stops: Ints, cost: float, component: Survey) -> list[int]:
     """A closed walk, its first node repeated at its end, that visits every target set with no gap above `cost`."""
     limit = cost * SLACK
     is_stop = mask_of(stops, search.size)
-    chains = _can_chain(search, targets, stops, targets.members[~is_stop[targets.members]], limit)
+    chains = _can_chain(search, targets, is_stop, targets.members[~is_stop[targets.members]], limit)
     room = affordable_stops(search, targets)
+    if chains:  # the programme is then only a second opinion, and not worth many searches
+        room = min(room, max(_FEWEST_STOPS, _SECOND_OPINION_NODES // search.size))
     laps = []
     if chains or len(stops) > room:
         laps.append(greedy_lap(search, targets, component, limit, chains))
@@ -26,15 +31,12 @@ def short_lap(search: Search, targets: Targets, stops: Ints, cost: float, compon
     return min(laps, key=lambda lap: lap[0])[1]
 
 
-def _can_chain(search: Search, targets: Targets, stops: Ints, members: Ints, limit: float) -> bool:
+def _can_chain(search: Search, targets: Targets, is_stop: Mask, members: Ints, limit: float) -> bool:
     """Whether one gap can hold two visits to targets. In the gathering mission it cannot."""
     if len(targets) < 2 or not len(members):
         return False
-    tree = search.ending_at(stops).tree(members, limit)
-    reached = tree.reached()
-    open_ended = reached[~np.isin(reached, stops)]
-    incoming = search.reverse.matrix[members].indices
-    return bool(mask_of(open_ended, search.size)[incoming].any())
+    before = search.reverse.matrix[members].indices
+    return bool(np.isfinite(search.ending_at(is_stop).tree(members, limit).at(before[~is_stop[before]])).any())
 
 
 def _best_placed(walk: list[int], targets: Targets, component: Survey, room: int) -> Ints:

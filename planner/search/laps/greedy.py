@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from planner import progress
-from planner.arrays import Floats, Ints, mask_of
+from planner.arrays import Floats, Ints, Mask, mask_of
 from planner.search.accepting import Targets
 from planner.search.bottleneck import Survey
-from planner.search.paths import SLACK, Search
+from planner.search.paths import SLACK, Search, Tree
 
 
 def greedy_lap(
@@ -19,7 +19,7 @@ def greedy_lap(
     walk = _Walk(search, targets, component, limit)
     while walk.waiting.any():
         progress.report(f"ordering the lap: {int(walk.waiting.sum()):,} targets to go")
-        if not ((not chains and walk.serve_from_here()) or walk.serve_nearby(chains)):
+        if not ((not chains and (walk.serve_from_here() or walk.serve_in_bulk())) or walk.serve_nearby(chains)):
             walk.move_to_work()
     walk.close()
     return _length(search, walk.nodes).sum(), walk.nodes
@@ -44,6 +44,10 @@ class _Walk:
         self._returns = component.homeward.roots(self._members) == self._origin
         self.waiting = np.ones(len(targets), dtype=np.bool_)
         self.nodes: list[int] = []
+        # Far enough for most steps: a short search is much cheaper than one to the limit.
+        self._radius = min(float(np.median(self._best)) if len(targets) else 0.0, limit) or limit
+        self._last_tree: Tree | None = None
+        self._searched = 0  # nodes, over all searches
         self._add([component.anchor(targets)])
 
     def serve_from_here(self) -> bool:
@@ -54,6 +58,29 @@ class _Walk:
                 self._add(self._component.outward.branch(self._members[member])[-2::-1])
                 self._go_home()
         return len(here) > 0
+
+    def serve_in_bulk(self) -> bool:
+        """Serve from this stop, out and back, the targets that it suits nearly as well as their best stop does.
+
+        In a region of thousands of stops each target has a best one of its own, and a search from each would take
+        minutes. So what counts as nearly grows with the searching done: by 1% for each million nodes.
+        """
+        leeway = self._searched * 1e-8
+        members = np.flatnonzero(self._open())
+        if leeway < 0.02 or len(members) < 3:
+            return False
+        worst = np.minimum(self._best[members] * (1 + leeway), self._limit)
+        outward = self._tree(self._radius)
+        near = outward.at(self._members[members]) + self._to_home[members] <= worst
+        if near.sum() < 3:
+            return False
+        members, worst = members[near], worst[near]
+        homeward = self._search.reverse.tree(self.nodes[-1:], float(np.max(worst - outward.at(self._members[members]))))
+        suited = members[outward.at(self._members[members]) + homeward.at(self._members[members]) <= worst]
+        for member in suited:
+            if self.waiting[self._set_of[member]]:
+                self._add(outward.branch(self._members[member])[-2::-1] + homeward.branch(self._members[member])[1:])
+        return len(suited) > 0
 
     def serve_nearby(self, chains: bool) -> bool:
         """Serve the target that adds least to its best detour, then end the gap."""
@@ -76,7 +103,7 @@ class _Walk:
         if self.nodes[-1] != self.nodes[0] or len(self.nodes) == 1:
             self._travel(np.array(self.nodes[:1]))
 
-    def _open(self) -> np.ndarray:
+    def _open(self) -> Mask:
         return self.waiting[self._set_of]
 
     def _add(self, path: list[int]) -> None:
@@ -87,12 +114,17 @@ class _Walk:
     def _go_home(self) -> None:
         self._add(self._component.homeward.branch(self.nodes[-1])[1:])
 
+    def _tree(self, radius: float) -> Tree:
+        tree = self._search.tree(self.nodes[-1:], radius)
+        self._searched += tree.size * (tree is not self._last_tree)
+        self._last_tree = tree
+        return tree
+
     def _step(self, elapsed: float, nearest: bool) -> float | None:
         """Go to a target from which the gap can still end in time; give the time since the gap began."""
         members = np.flatnonzero(self._open())
-        # Most steps are short, and a short search is much cheaper.
-        for radius in sorted({min(float(np.median(self._best[members])), self._limit) or self._limit, self._limit}):
-            tree = self._search.tree(self.nodes[-1:], radius)
+        for radius in sorted({self._radius, self._limit}):
+            tree = self._tree(radius)
             away = tree.at(self._members[members])
             regret = away + self._to_home[members] - self._best[members]
             feasible = elapsed + away + self._to_home[members] <= self._limit
