@@ -128,10 +128,11 @@ def main() -> None:
             link = f"{'UDP' if rig.udp else 'serial'}, {'port' if rig.real_port else 'in process'}"
             failed = not passes(result, options.laps)
             failures += failed
+            remark = f"FAILED {result.reason}" if failed else ""
             print(
                 f"{name:26} {seed:4}  {link:18} {result.laps:4} {result.wrong_turns:6} {result.gap:9.3f} "
                 f"{result.off_route * 1000:7.0f} mm {result.off_place * 1000:7.0f} mm {result.sweeps:7} "
-                f"{result.seconds / (time.perf_counter() - began):5.0f}x{f'  FAILED {result.reason}' if failed else ''}",
+                f"{result.seconds / (time.perf_counter() - began):5.0f}x {remark}",
                 flush=True,
             )
     print(f"{failures} of {len(SCENARIOS) * options.seeds} runs missed the target.")

@@ -11,7 +11,6 @@ from scenarios.khepera.emulated import Rig, open_emulated
 from scenarios.loading import load_scenario
 from sim.world.trouble import NO_TROUBLE
 
-
 # Tests name spots on this floor by their coordinates, so it is their own and not a bundled one.
 PROVING_GROUND = City(
     {"I1": (1.7, 2.3), "I2": (3.2, 2.3), "I3": (1.7, 0.9), "I4": (3.2, 0.9)},

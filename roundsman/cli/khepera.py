@@ -86,10 +86,11 @@ def check(address: Address, unattended: Unattended = False, as_json: shared.Json
     """Try the link, firmware, battery, wheels and sensors. The robot turns on the spot, on a test strip."""
     from hardware.khepera import setup
     from hardware.khepera.calibration import load_calibration
-    from scenarios.khepera.addresses import bare_address
+    from scenarios.khepera.addresses import check_address
     from scenarios.khepera.bench import open_bench
 
-    address, report = bare_address(address), _Report(as_json)
+    check_address(address)
+    report = _Report(as_json)
     with open_bench(address, load_calibration(address), _attend(address, unattended)) as bench:
         for finding in setup.check(*bench):
             report.tell(finding)
@@ -115,10 +116,11 @@ def calibrate(
     """Measure tape, floor, wheels and wheel base on a test strip, and save them for every run at this address."""
     from hardware.khepera import setup
     from hardware.khepera.calibration import Calibration, load_calibration, save_calibration
-    from scenarios.khepera.addresses import bare_address
+    from scenarios.khepera.addresses import check_address
     from scenarios.khepera.bench import open_bench
 
-    address, report = bare_address(address), _Report(as_json)
+    check_address(address)
+    report = _Report(as_json)
     try:
         before = load_calibration(address)
     except InputError:  # this command is how a damaged file is mended

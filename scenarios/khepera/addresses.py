@@ -1,4 +1,4 @@
-"""How a user names a Khepera."""
+"""How a user names a Khepera: by a device, by a URL, or as the emulator."""
 
 from planner.errors import InputError
 
@@ -6,20 +6,14 @@ EMULATOR = "khepera-emulator"
 UDP_EMULATOR = "khepera-emulator:udp"
 
 
-def is_khepera(vehicle: str) -> bool:
-    return vehicle.partition(":")[0] in ("khepera", EMULATOR)
+def is_emulated(address: str) -> bool:
+    return address in (EMULATOR, UDP_EMULATOR)
 
 
-def is_emulated(vehicle: str) -> bool:
-    return vehicle.partition(":")[0] == EMULATOR
-
-
-def bare_address(vehicle: str) -> str:
-    """The device, URL or emulator, without the `khepera:` that `--vehicle` needs before a real robot's."""
-    address = "" if vehicle == "khepera" else vehicle.removeprefix("khepera:")
-    if not address or (is_emulated(address) and address not in (EMULATOR, UDP_EMULATOR)):
+def check_address(address: str) -> None:
+    """Refuse what is surely a slip, and would otherwise be reported as a missing device."""
+    if not address or (address.startswith("khepera") and not is_emulated(address)):
         raise InputError(
-            f"{vehicle!r} names no robot; expected khepera:DEVICE (such as khepera:/dev/rfcomm0), "
-            f"khepera:udp://HOST, {EMULATOR} or {UDP_EMULATOR}"
+            f"{address!r} names no robot; expected a device such as /dev/rfcomm0, a URL such as udp://HOST, "
+            f"{EMULATOR} or {UDP_EMULATOR}"
         )
-    return address

@@ -12,7 +12,7 @@ from hardware.khepera.connection import open_chassis
 from hardware.khepera.pilot import Pilot, speed_in
 from planner.maps.system import TransitionSystem
 from planner.maps.taping import Taping, check_fit, tape_city
-from scenarios.khepera.addresses import UDP_EMULATOR, bare_address, is_emulated
+from scenarios.khepera.addresses import UDP_EMULATOR, check_address, is_emulated
 from scenarios.khepera.emulated import EmulatedKhepera, Rig, open_emulated
 from sim.world.trouble import NO_TROUBLE, Trouble
 
@@ -20,7 +20,6 @@ NO_WATCHDOG = (
     "This Khepera is steered by speed commands over a serial link, which has no watchdog: if the link is cut or this "
     "process is killed, the robot drives on. Stay within reach of it, or use the UDP link."
 )
-_ONLY_FOR_THE_CAR = ("speed", "parked", "missed_events", "wrong_turns")
 
 _log = logging.getLogger(__name__)
 
@@ -47,11 +46,9 @@ def open_khepera(
 
     `trouble` and `seed` are for the emulator. Raises `LinkError` if no robot answers.
     """
-    address = bare_address(address)
+    check_address(address)
     taping, calibration = drivable_taping(system), load_calibration(address)
     if is_emulated(address):
-        if unused := [name for name in _ONLY_FOR_THE_CAR if getattr(trouble, name) != getattr(NO_TROUBLE, name)]:
-            _log.warning("The Khepera emulator leaves out these disturbances: %s.", ", ".join(unused))
         rig = Rig(udp=address == UDP_EMULATOR, seed=seed, calibration=calibration)
         with open_emulated(system, taping, int(start), rig, trouble) as vehicle:
             yield vehicle

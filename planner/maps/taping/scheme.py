@@ -36,9 +36,14 @@ class Mark:
     heading: float  # of travel
 
     @property
+    def strips(self) -> int:
+        """Of tape, side by side. Their number tells a lot's gate from an intersection."""
+        return 1 if self.kind is MarkKind.GATE else 2
+
+    @property
     def depth(self) -> float:
-        """Along the way. One strip or two side by side, which tells a lot's gate from an intersection."""
-        return TAPE_WIDTH if self.kind is MarkKind.GATE else 2 * TAPE_WIDTH
+        """Along the way."""
+        return self.strips * TAPE_WIDTH
 
     @property
     def span(self) -> float:
