@@ -43,6 +43,8 @@ def draw_gaps(sheet: Sheet, rect: FRect, scene: Scene, gaps: Sequence[Gap], cost
             ink = theme.INK if colour in (theme.STRETCH, theme.FAINT) else theme.WHITE
             figure = f"{length:.3g}" if length < 999.5 else f"{length / 1000:.2g}k" if length < 99_500 else ""
             sheet.text(figure, bar.centerx, bar.bottom - 9, 10.5, ink, bold=True, align=CENTRE)
+    if not bars:
+        sheet.text("no gap has begun yet", *plot.center, 12, theme.MUTED, align=CENTRE)
     level = plot.bottom - plot.height * cost / top
     for left in range(0, int(plot.width) - 3, 8):
         sheet.fill(FRect(plot.left + left, level - 1, 4.5, 1.2), theme.INK)

@@ -96,6 +96,9 @@ class CityArt:
         misses = np.hypot(*(crossing.outline - centre - np.array([-0.02, 0.02]) * lane).T)
         outward = directions(crossing.outline[misses.argmin()] - centre)
         spot = crossing.outline[misses.argmin()] + _PAVEMENT * lane * outward
+        back = directions(crossing.outline.mean(axis=0) - centre)
+        if ((crossing.outline - centre) @ back > 0).all():  # a dead end, whose paving stops short of its centre
+            spot, outward = centre, -back
         if role := self._roles[crossing.name]:
             return _tag_beyond(spot, outward, scale, crossing.name, WHITE, ROLES[role])
         return _tag_beyond(spot, outward, scale, crossing.name, ROLES[Role.PLAIN], None)

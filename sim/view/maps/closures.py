@@ -29,7 +29,7 @@ def closure_marks(ground: Ground, closed: Set[int], scale: float) -> tuple[list[
         middles = np.concatenate([points_at(line, np.array([length_of(line) / 2])) for line in lines])
     else:
         segments = on_screen(ground.segments_of(np.array(sorted(closed))), scale)
-        stripes = Lines(segments, 3.5, theme.BAD)
+        stripes = Lines(segments, 8, theme.mixed(theme.BAD, theme.WHITE, 0.25))
         middles = on_screen(np.array([ground.pose_on(edge, 0.5)[:2] for edge in sorted(closed)[:2000]]), scale)
     return [stripes], no_entry_signs(_thinned(middles), theme.BAD)
 

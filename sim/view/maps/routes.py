@@ -74,7 +74,7 @@ class Ribbons:
                 colours = (colour, theme.STRETCH if self._recoloured else colour)
                 halos.append(Lines(segments, 1.6 * width, casing))
                 if not self._recoloured:
-                    halos.append(Lines(segments[stretched], 2.2 * width, theme.STRETCH))
+                    halos.append(Lines(segments[stretched], 2.5 * width, theme.STRETCH))
                 lines += [Lines(segments[~stretched], width, colours[0]), Lines(segments[stretched], width, colours[1])]
             arrows += _arrows(line, stretched, width, colours, casing)
         return halos + lines + arrows
@@ -129,7 +129,8 @@ def _slots(ground: Ground, edges: Ints) -> Floats:
     else:
         first, second = (system.place_of[ends[edges]].astype(np.int64) for ends in (system.sources, system.targets))
         lanes, forward = np.minimum(first, second) * system.size + np.maximum(first, second), first <= second
-    order = np.lexsort((forward, lanes))
+    # Passes that go the same way keep their order, whichever way the lane is counted.
+    order = np.lexsort((np.where(forward, 1, -1) * np.arange(len(edges)), forward, lanes))
     _, starts, counts = np.unique(lanes[order], return_index=True, return_counts=True)
     abreast = np.repeat(counts, counts)
     slots = np.empty(len(edges))

@@ -44,8 +44,8 @@ class Viewer:
     def at_rest(self) -> bool:
         """Whether only a key or a click can change the picture."""
         playback = self.playback
-        still = playback.state.ended or not playback.real_time
-        return bool(still and playback.paused) and all(pane.tiles.sharp for pane in self.stage.panes)
+        still = playback.state.ended or (playback.paused and not playback.real_time)
+        return bool(still) and all(pane.tiles.sharp for pane in self.stage.panes)
 
     def draw(self, surface: Surface) -> None:
         self._lay_out(surface)
