@@ -19,7 +19,9 @@ from planner.search.paths import Search
 from planner.search.product import Network
 
 
-def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations) -> NoPlanError:
+def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations, origin: str = "the start") -> NoPlanError:
+    """`origin` is what the message calls the place that the run begins at."""
+
     def conflict(parts: Sequence[Part]) -> bool:
         progress.report("no plan; looking for the reason")
         # With no recurrence to settle on, any state will do.
@@ -28,9 +30,9 @@ def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations) ->
 
     start = system.name_of(starts[0])
     if all(edge in system.closed for state in starts for edge in system.edges_from(state)):
-        return NoPlanError(f"the start, {start}, has no way out{_closures(system)}")
+        return NoPlanError(f"{origin}, {start}, has no way out{_closures(system)}")
     if conflict([]):
-        return NoPlanError(f"every way from the start, {start}, comes to a dead end{_closures(system)}")
+        return NoPlanError(f"every way from {origin}, {start}, comes to a dead end{_closures(system)}")
     parts = _minimal(list(obligations.parts), conflict)
     names = tuple(dict.fromkeys(obligations.mission.clauses[part.clause].name for part in parts))
     listed = _listed([_described(part, obligations) for part in parts])
@@ -38,9 +40,7 @@ def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations) ->
         verb = "cannot hold" if len(parts) == 1 else "contradict each other"
         return NoPlanError(f"{listed} {verb} on any map", names)
     verb = "cannot hold" if len(parts) == 1 else "cannot hold together"
-    cause = next(
-        _causes(system, starts, replace(obligations, parts=parts)), "no route visits the places in such an order"
-    )
+    cause = next(_causes(system, starts, replace(obligations, parts=parts), origin), "every endless route breaks it")
     return NoPlanError(f"{listed} {verb} on this map: {cause}{_closures(system)}", names)
 
 
@@ -66,7 +66,7 @@ def _contradict(parts: Sequence[Part]) -> bool:
         return False  # not shown, so the message claims only this map
 
 
-def _causes(system: TransitionSystem, starts: Ints, obligations: Obligations) -> Iterator[str]:
+def _causes(system: TransitionSystem, starts: Ints, obligations: Obligations, origin: str) -> Iterator[str]:
     """What is wrong with the map for these parts, the plainest cause first."""
     alphabet, start = obligations.alphabet, system.name_of(starts[0])
     allowed = alphabet.mask(obligations.allowed)[alphabet.letter_of]
@@ -76,7 +76,7 @@ def _causes(system: TransitionSystem, starts: Ints, obligations: Obligations) ->
         goals = list(_goals(obligations))
         yield next(
             (f"no place has {goal}" for goal, _ in goals if not alphabet.letters(goal)),
-            f"being at the start, {start}, already breaks it",
+            f"being at {origin}, {start}, already breaks it",
         )
     graph = _graph(system, allowed, starts)
     reach = mask_of(breadth_first_order(graph, system.size, return_predecessors=False), system.size + 1)

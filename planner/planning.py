@@ -51,7 +51,7 @@ def replan(system: TransitionSystem, state: int, owed: Obligations, past: Sequen
     starts = np.array([state])
     solution = fast_run(system, starts, owed)
     if solution is None:
-        raise why_not(system, starts, owed)
+        raise why_not(system, starts, owed, origin="the vehicle's place")
     return _checked(system, starts, owed, solution, past)
 
 

@@ -163,6 +163,8 @@ class Executor:
             if self._phase is _Phase.DRIVING:
                 self._awaits_ready = bool(released)  # it says so itself when its next move does not fit
             self._give_up(f"the vehicle turned up at {self._system.name_of(event.state)}{instead}")
+        else:
+            self._roads.driven(expected.edge)
         self._visit(event.time, event.state)
         if event.edge in self._system.closed and self.ended is None:
             self._violated(f"the ruled-out road {self._system.road_of(event.edge)} was driven", event.time)
@@ -193,7 +195,8 @@ class Executor:
     def _finish_lap(self, time: float) -> None:
         self._laps += 1
         self._lap_ends = max(self._step, self._itinerary.cycle_begins) + len(self.plan.route.cycle)
-        self._lap_began, self._lap_interrupted, self._gaps.settled, self._roads.retries = time, False, True, 0
+        self._lap_began, self._lap_interrupted, self._gaps.settled = time, False, True
+        self._roads.lap_finished()
         self._monitor.begin_lap()
 
     # Trouble.

@@ -20,6 +20,10 @@ class Move(NamedTuple):
     target: int
     primitives: tuple[Primitive, ...]
     dwell: float = 0.0
+    # A team's robot may wait at an extra node part-way along an edge. Its moves then drive only between these
+    # fractions of the edge's length, and one that ends short has the edge's source as its `target`.
+    begin: float = 0.0
+    end: float = 1.0
 
 
 class OrderKind(StrEnum):

@@ -20,7 +20,8 @@ class Roads:
         self._system = system
         self._named: dict[str, frozenset[int]] = {}
         self._blocked: frozenset[int] = frozenset()
-        self.retries = 0
+        self._obstructed: set[int] = set()  # where the vehicle itself was held up, and has not got through since
+        self._retries = 0
 
     @property
     def closed(self) -> frozenset[int]:
@@ -39,11 +40,20 @@ class Roads:
         # In a city, the edges into one state all end on the same stretch of lane.
         alike = np.flatnonzero(system.targets == system.targets[edge]).tolist() if system.city else [edge]
         self._blocked = self._blocked.union(alike)
+        self._obstructed.add(edge)
+
+    def driven(self, edge: int) -> None:
+        if edge in self._obstructed:
+            self._obstructed.remove(edge)
+            self._retries = 0
+
+    def lap_finished(self) -> None:
+        self._retries = 0
 
     def wait_before_retry(self, limit: float) -> float:
         """Seconds until the blocked edges are worth another try."""
-        return limit * 2**self.retries if self._blocked and self.retries < _MOST_RETRIES else math.inf
+        return limit * 2**self._retries if self._blocked and self._retries < _MOST_RETRIES else math.inf
 
     def retry(self) -> None:
         self._blocked = frozenset()
-        self.retries += 1
+        self._retries += 1

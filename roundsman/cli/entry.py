@@ -4,7 +4,6 @@ import json
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -54,8 +53,7 @@ def _application(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, epilog=_EXAMPLES)
     app.callback()(_root)
     for name in arguments[:1] if arguments[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"roundsman.cli.{name}"):
-            app.add_typer(import_module(f"roundsman.cli.{name}").app)
+        app.add_typer(import_module(f"roundsman.cli.{name}").app)
     return app
 
 
