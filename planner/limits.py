@@ -16,3 +16,7 @@ TRANSLATION_SECONDS = 10.0
 PRODUCT_EDGES = 120_000_000
 PAPER_PRODUCT_EDGES = 15_000_000
 PAPER_TABLE_CELLS = 150_000_000  # product states times the states of S
+TEAM_ROBOTS = 8
+TEAM_STATES = 3_000_000  # joint states, as estimated before they are built
+TEAM_EDGES = 12_000_000
+TEAM_ORDERINGS = 50_000  # mixes of the robots' progress in one proof; past this a wait is kept unproved

@@ -21,7 +21,11 @@ class Plan:
 
     @cached_property
     def _facts(self) -> dict[str, Any]:
-        return describing.plan_as_json(self._plan)
+        return describing.plan_as_json(self._plan, speeds=self._speeds)
+
+    @property
+    def _speeds(self) -> tuple[float, float]:
+        return self.scenario.spec.disturbances.speed
 
     @property
     def cost(self) -> float:
@@ -55,7 +59,7 @@ class Plan:
 
     def as_json(self) -> dict[str, Any]:
         """What `roundsman plan --json` prints."""
-        return describing.plan_as_json(self._plan)
+        return describing.plan_as_json(self._plan, speeds=self._speeds)
 
     def draw(self, path: str | PathLike[str]) -> None:
         """Write the map and the route as a picture."""
@@ -74,7 +78,8 @@ class Plan:
         return picture_png(self._plan.scene(self.scenario.title), self._plan.planned(), size=_NOTEBOOK_PICTURE)
 
     def __str__(self) -> str:
-        return "\n".join(f"{heading:9} {line}" for heading, line in describing.plan_lines(self._plan))
+        lines = describing.plan_lines(self._plan, speeds=self._speeds)
+        return "\n".join(f"{heading:9} {line}" for heading, line in lines)
 
     def __repr__(self) -> str:
         return f"<Plan for {self.scenario.title!r}: cost {self.cost:g}, lap {self.lap:g}>"

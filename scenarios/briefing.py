@@ -12,12 +12,15 @@ from planner.maps.system import TransitionSystem
 from planner.plan import Plan
 from planner.planning import plan_from_route
 from planner.route import Route
+from planner.teams.executor import TeamExecutor
+from planner.teams.plan import TeamPlan
+from planner.teams.storing import facts_from_plan, plan_from_facts
 
 
 @dataclass(frozen=True, eq=False)
 class Briefing:
     title: str
-    plan: Plan
+    plan: Plan | TeamPlan
     mission: MissionText
     settings: Settings
 
@@ -32,15 +35,17 @@ class Briefing:
     @property
     def systems(self) -> tuple[TransitionSystem, ...]:
         """Each robot's map."""
-        return (self.plan.system,)
+        return self.plan.team.systems if isinstance(self.plan, TeamPlan) else (self.plan.system,)
 
     @property
     def starts(self) -> tuple[int, ...]:
         """Each robot's first state."""
-        return (self.plan.start,)
+        return tuple(route.start(system) for route, system in zip(self.planned.routes, self.systems, strict=True))
 
-    def executor(self) -> Executor:
+    def executor(self) -> Executor | TeamExecutor:
         """A fresh one."""
+        if isinstance(self.plan, TeamPlan):
+            return TeamExecutor(self.plan, self.settings)
         return Executor(self.plan, self.settings)
 
     def as_json(self) -> dict[str, Any]:
@@ -54,10 +59,15 @@ class Briefing:
                 for route in self.planned.routes
             ],
             "settings": asdict(self.settings),
+            **({"team": facts_from_plan(self.plan)} if isinstance(self.plan, TeamPlan) else {}),
         }
 
     @classmethod
     def from_json(cls, facts: dict[str, Any], systems: Sequence[TransitionSystem]) -> Self:
         mission = MissionText(tuple((each["name"], each["formula"]) for each in facts["clauses"]), facts["optimize"])
-        (route,) = (Route(tuple(each["prefix"]), tuple(each["cycle"])) for each in facts["routes"])
-        return cls(facts["title"], plan_from_route(systems[0], mission, route), mission, Settings(**facts["settings"]))
+        routes = [Route(tuple(each["prefix"]), tuple(each["cycle"])) for each in facts["routes"]]
+        settings = Settings(**facts["settings"])
+        if "team" in facts:
+            return cls(facts["title"], plan_from_facts(facts["team"], systems, mission, routes), mission, settings)
+        (route,) = routes
+        return cls(facts["title"], plan_from_route(systems[0], mission, route), mission, settings)

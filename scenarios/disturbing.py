@@ -10,7 +10,7 @@ from planner.execution.messages import Event, EventKind
 from planner.maps.geometry import length_of, nearest_on, pose_along
 from planner.maps.system import TransitionSystem
 from scenarios.links.options import SIM, LinkOptions
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, team_of
 from sim.world import Obstacle, RandomObstacles, Span, Trouble, World
 from sim.world.trouble import stream
 
@@ -19,7 +19,9 @@ _FOR_EVER = (math.inf, math.inf)
 
 def world_of(scenario: Scenario, starts: Sequence[int], seed: int, *, poses: bool = True) -> World:
     """The scenario's simulated cars, at these states."""
-    return World([member.system for member in scenario.robots], starts, trouble_of(scenario), seed, poses=poses)
+    systems, spec = [member.system for member in scenario.robots], scenario.spec
+    solid = spec.keep_apart if spec.solid is None else spec.solid
+    return World(systems, starts, trouble_of(scenario), seed, poses=poses, solid=solid)
 
 
 def trouble_of(scenario: Scenario) -> Trouble:
@@ -28,6 +30,7 @@ def trouble_of(scenario: Scenario) -> Trouble:
     if asked.parked[1] and not any(member.system.legs or member.system.dwells for member in scenario.robots):
         message = "this map has no parking lots; say with `dwell` at which places the vehicle stands"
         raise scenario.fail(("disturbances", "parked"), message)
+    lost = _robot(scenario, asked.lost_robot, ("lost_robot",))
     return Trouble(
         speed=Span(*asked.speed),
         parked=Span(*asked.parked),
@@ -35,7 +38,7 @@ def trouble_of(scenario: Scenario) -> Trouble:
         random_obstacles=_random_obstacles(scenario),
         missed_events=asked.missed_events,
         wrong_turns=asked.wrong_turns,
-        lost=tuple((time, 0) for time in asked.lost),
+        lost=tuple((time, lost) for time in asked.lost),
     )
 
 
@@ -43,7 +46,7 @@ def closures_of(scenario: Scenario, seed: int) -> list[Event]:
     """The closings and openings of roads, in order of time. Closures of one road that overlap become one."""
     changes = []
     for index, closure in enumerate(scenario.spec.disturbances.closures):
-        _edges(scenario, closure.road, 0, ("closures", index, "road"))
+        _on_some_map(scenario, closure.road, ("closures", index, "road"))
         chance = stream(seed, "closure", index)
         start = Span(*closure.at).draw(chance)
         changes += [
@@ -80,13 +83,24 @@ def _edges(scenario: Scenario, road: str, robot: int, keys: tuple[str | int, ...
         raise scenario.fail(("disturbances", *keys), str(error)) from None
 
 
+def _on_some_map(scenario: Scenario, road: str, keys: tuple[str | int, ...]) -> list[frozenset[int]]:
+    """The road's edges on each robot's map."""
+    try:
+        return team_of(scenario.robots).edges_of_road(road)
+    except InputError as error:
+        raise scenario.fail(("disturbances", *keys), str(error)) from None
+
+
+def _robot(scenario: Scenario, name: str | None, keys: tuple[str | int, ...]) -> int:
+    names = [member.name for member in scenario.robots]
+    if name is not None and name not in names:
+        raise scenario.fail(("disturbances", *keys), f"no robot is called {name!r}{suggestion(name, names)}")
+    return 0 if name is None else names.index(name)
+
+
 def _set_obstacle(scenario: Scenario, index: int) -> Obstacle:
     asked = scenario.spec.disturbances.obstacles[index]
-    names = [member.name for member in scenario.robots]
-    if asked.robot is not None and asked.robot not in names:
-        message = f"no robot is called {asked.robot!r}{suggestion(asked.robot, names)}"
-        raise scenario.fail(("disturbances", "obstacles", index, "robot"), message)
-    robot = 0 if asked.robot is None else names.index(asked.robot)
+    robot = _robot(scenario, asked.robot, ("obstacles", index, "robot"))
     edges = _edges(scenario, asked.road, robot, ("obstacles", index, "road"))
     spots = _spots(scenario.robots[robot].system, asked.road, edges, asked.along)
     return Obstacle(asked.at, tuple(spots), Span(*asked.lasts or _FOR_EVER), robot)

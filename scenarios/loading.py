@@ -1,22 +1,25 @@
 """Load a scenario from a file, a bundled name, a map, or Python data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from planner.errors import InputError, suggestion
 from planner.logic.mission import MissionError, MissionText, mission_from_text
+from planner.logic.scanner import Vocabulary
 from planner.maps.system import TransitionSystem
 from scenarios.catalogue import bundled, bundled_path
 from scenarios.format.clauses import clause_text
 from scenarios.format.document import Document, read_document
 from scenarios.format.fields import plain_key
 from scenarios.format.mapfiles import is_map_file
-from scenarios.format.placing import blaming, furnished, is_written_map, loaded_map, start_states
+from scenarios.format.placespec import Where
+from scenarios.format.placing import blaming, is_written_map
 from scenarios.format.spec import ScenarioSpec
 from scenarios.format.validation import validated
-from scenarios.scenario import Member, Scenario
+from scenarios.members import members_of
+from scenarios.scenario import Member, Scenario, team_of
 
 
 def load_scenario(source: Any, **overrides: Any) -> Scenario:
@@ -30,14 +33,12 @@ def load_scenario(source: Any, **overrides: Any) -> Scenario:
     lines = {keys: line for keys, line in (document.lines or {}).items() if keys[:1] and keys[0] in kept}
     document = Document(document.name, kept | overrides, document.text, lines)
     spec = validated(ScenarioSpec, document.data, document)
-    loaded = loaded_map(spec.map, folder, document, ("map",))
-    system = furnished(loaded, spec, document, ())
-    with blaming(document, ("start",)):
-        starts = start_states(loaded, system, spec.start)
-    mission = _mission(spec, system, document)
+    if "start" in overrides and spec.robots and all(robot.start for robot in spec.robots):
+        raise document.fail(("start",), "every robot has a start of its own, so this one would be ignored")
+    robots, warnings = members_of(spec, folder, document)
+    mission = _mission(spec, robots, document)
     given = str(source) if isinstance(source, str | Path) else ""
-    robots = (Member("", system, starts),)
-    return Scenario(spec.title or title, given, robots, mission, spec, document, tuple(loaded.warnings))
+    return Scenario(spec.title or title, given, robots, mission, spec, document, warnings)
 
 
 def _document_of(source: Any) -> tuple[Document, Path, str]:
@@ -57,24 +58,36 @@ def _document_of(source: Any) -> tuple[Document, Path, str]:
     return document, path.parent, title
 
 
-def _mission(spec: ScenarioSpec, system: TransitionSystem, document: Document) -> MissionText:
+def _mission(spec: ScenarioSpec, robots: Sequence[Member], document: Document) -> MissionText:
+    vocabulary: Vocabulary = team_of(robots) if spec.robots else robots[0].system
     clauses = [("", spec.formula)] if spec.formula is not None else []
     for name, clause in spec.clauses.items():
         with blaming(document, ("clauses", name)):
-            clauses.append((name, clause_text(clause, system, partial(_members, system, spec))))
+            clauses.append((name, clause_text(clause, vocabulary, partial(_places, robots, spec))))
     if spec.optimize is None:
         raise document.fail(("optimize",), "this key is required: say whose visits end a gap, or give --optimize")
     text = MissionText(tuple(clauses), spec.optimize)
     try:
-        mission_from_text(text, system)
+        mission_from_text(text, vocabulary)
     except MissionError as error:
         keys = ("optimize",) if error.clause is None else ("clauses", error.clause) if error.clause else ("formula",)
         raise document.fail(keys, str(error)) from None
     return text
 
 
-def _members(system: TransitionSystem, spec: ScenarioSpec, label: str) -> list[str]:
-    """The places that have a label: those that the scenario lists by name in its order, then the rest."""
+def _places(robots: Sequence[Member], spec: ScenarioSpec, label: str) -> list[str]:
+    """The places that have a label. Those of `r1.gather` are `r1.P1` and so on."""
+    found = []
+    for index, robot in enumerate(robots):
+        labels = spec.labels | (spec.robots[index].labels if spec.robots else {})
+        own = label.removeprefix(f"{robot.name}.") if spec.robots else label
+        if robot.system.knows(own) or not spec.robots:
+            places = _in_order(robot.system, own, labels.get(own, []))
+            found += [label.removesuffix(own) + place for place in places]
+    return list(dict.fromkeys(found))
+
+
+def _in_order(system: TransitionSystem, label: str, written: Sequence[Where]) -> list[str]:
+    """Those that the scenario lists by name, in its order; then the rest."""
     places = dict.fromkeys(system.name_of(state) for state in system.states_of(label).tolist())
-    listed = [where.place for where in spec.labels.get(label, []) if where.place and where.place in places]
-    return list(dict.fromkeys([*listed, *places]))
+    return [*(where.place for where in written if where.place and where.place in places), *places]

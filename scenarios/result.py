@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from planner.execution.executor import Executor
 from planner.execution.log import Verdict
+from planner.teams.executor import TeamExecutor
 from scenarios.format.disturbances import Expect
 
 _ROUNDING = 1e-9  # share by which a sum of times may overshoot
@@ -35,7 +36,7 @@ class RunResult:
         return self.verdict is Verdict.OK if self.unmet is None else not self.unmet
 
     @classmethod
-    def of(cls, executor: Executor, seed: int, expect: Expect | None = None) -> Self:
+    def of(cls, executor: Executor | TeamExecutor, seed: int, expect: Expect | None = None) -> Self:
         facts: dict[str, Any] = dict(executor.outcome().as_json())
         unmet = expect and _unmet(expect, facts["verdict"], facts["measured_cost"])
         return cls.from_json(facts | {"seed": seed, "unmet": unmet})

@@ -13,6 +13,8 @@ _EXAMPLES = """Examples:
 
 roundsman plan data-gathering --primitives
 
+roundsman plan data-gathering-team
+
 roundsman plan tabletop-city --start I1 --formula "GF P1 & GF P5" --optimize P2
 
 roundsman plan town.yaml --export route.gpx"""
@@ -35,17 +37,25 @@ def command(
     from scenarios import describing
 
     scenario = shared.load(source, formula, optimize, start)
-    if export:
-        check_export(scenario.system, export)
+    files = [export and _file_of(export, robot.name) for robot in scenario.robots]
+    for robot, file in zip(scenario.robots, files, strict=True):
+        if file:
+            check_export(robot.system, file)
     plan = shared.plan(scenario, method)
-    if export:
-        write_route(plan.system, plan.route, export, scenario.title)
-        shared.say(f"Wrote {export}")
+    for robot, route, file in zip(scenario.robots, plan.planned().routes, files, strict=True):
+        if file:
+            write_route(robot.system, route, file, f"{scenario.title} {robot.name}".strip())
+            shared.say(f"Wrote {file}")
+    speeds = scenario.spec.disturbances.speed
     if as_json:
-        moves = {"primitives": describing.primitives_as_json(plan)} if primitives else {}
-        shared.print_json(describing.plan_as_json(plan) | moves)
+        shared.print_json(describing.plan_as_json(plan, primitives=primitives, speeds=speeds))
         return
-    shared.print_rows(describing.plan_lines(plan, full=full))
+    shared.print_rows(describing.plan_lines(plan, full=full, speeds=speeds))
     if primitives:
         print()
         shared.print_rows(describing.primitive_lines(plan))
+
+
+def _file_of(export: Path, robot: str) -> Path:
+    """Each robot of a team gets a file of its own."""
+    return export.with_stem(f"{export.stem}-{robot}") if robot and export.name else export

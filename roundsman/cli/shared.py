@@ -10,6 +10,7 @@ import typer
 
 if TYPE_CHECKING:
     from planner.plan import Plan
+    from planner.teams.plan import TeamPlan
     from scenarios.scenario import Scenario
 
 Source = Annotated[str, typer.Argument(help="A scenario file, a bundled scenario's name, or a map file.")]
@@ -30,7 +31,7 @@ def load(source: str, formula: str | None = None, optimize: str | None = None, s
     return scenario
 
 
-def plan(scenario: "Scenario", method: Literal["fast", "paper"] = "fast") -> "Plan":
+def plan(scenario: "Scenario", method: Literal["fast", "paper"] = "fast") -> "Plan | TeamPlan":
     """Plan, and show progress if that takes long."""
     from roundsman.cli.progress import showing_progress
 

@@ -95,6 +95,7 @@ class Disturbances(Section):
     missed_events: Share = Field(default=0.0, description="The share of sensor events that go unreported.")
     wrong_turns: Share = Field(default=0.0, description="The share of junctions at which the car takes another way.")
     lost: Several[Seconds] = Field(default=[], description="When the car loses track of where it is.")
+    lost_robot: Name | None = Field(default=None, description="In a team, which car does; the first by default.")
     link: LinkTrouble = Field(default_factory=LinkTrouble)
 
 

@@ -1,7 +1,7 @@
 """From a robot's part of a scenario to its transition system and start."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -80,27 +80,31 @@ def _written_map(data: Mapping[str, Any], document: Document, keys: Keys) -> Tra
     return system_from_graph_map(validated(GraphMap, data, document, keys), document, keys)
 
 
-def furnished(loaded: LoadedMap, spec: Placement, document: Document, keys: Keys) -> TransitionSystem:
+Guard = Callable[[Keys], AbstractContextManager[None]]  # what becomes of an error in the entry at these keys
+
+
+def furnished(loaded: LoadedMap, spec: Placement, guard: Guard) -> TransitionSystem:
     """The map with the scenario's labels, ruled-out roads and dwell times."""
     labels = {}
     for label, places in spec.labels.items():
         states: list[Ints] = [np.zeros(0, dtype=np.int64)]
         for index, place in enumerate(places):
-            with blaming(document, (*keys, "labels", label, index)):
+            with guard(("labels", label, index)):
                 states.append(loaded.states(place))
-        labels[label] = np.concatenate(states)
-        if not len(labels[label]):
-            raise document.fail((*keys, "labels", label), "expected at least one place")
+        with guard(("labels", label)):
+            if not sum(map(len, states)):
+                raise InputError("expected at least one place")
+            labels[label] = np.concatenate(states)
     system = loaded.system.with_labels(labels)
     for index, road in enumerate(spec.avoid):
-        with blaming(document, (*keys, "avoid", index)):
+        with guard(("avoid", index)):
             if road not in system.roads and system.knows(road):
                 raise InputError(
                     f"expected a road, and {road!r} is a place; write a clause, such as `{{avoid: {road}}}`"
                 )
             system = system.with_closed(system.edges_of_road(road))
     for name, seconds in spec.dwell.items():
-        with blaming(document, (*keys, "dwell", name)):
+        with guard(("dwell", name)):
             system = system.with_dwells(dict.fromkeys(system.states_of(name).tolist(), seconds))
     return system
 

@@ -1,5 +1,6 @@
 """The top level of a scenario file."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, SkipValidation
@@ -26,6 +27,12 @@ def _formula(value: Any) -> Any:
     return value
 
 
+def _robot_name(name: str) -> str:
+    if not re.fullmatch(r"\w+(-\w+)*", name) or len(name) > 50:
+        raise ValueError(f"expected at most 50 letters, digits, `_` and `-`, as it is used in formulas; got {name!r}")
+    return name
+
+
 Text = Annotated[Name, BeforeValidator(_formula)]
 # Which kind of map it is decides how it is checked, so that a message speaks of that kind alone.
 Map = SkipValidation[str | GraphMap | CityMap | MapFile | None]
@@ -41,6 +48,12 @@ class Placement(Section):
     dwell: dict[Name, Seconds] = Field({}, description="Place or label: the time spent there on each visit.")
 
 
+class RobotSpec(Placement):
+    """One robot of a team. What it leaves out comes from the top level."""
+
+    name: Annotated[Name, AfterValidator(_robot_name)] = Field(description="As in `r1.upload`.")
+
+
 class ScenarioSpec(Placement):
     """A map, a mission, and what happens during a run."""
 
@@ -51,6 +64,14 @@ class ScenarioSpec(Placement):
     clauses: dict[Name, Clause] = Field({}, description="More of the mission, in named parts: LTL or patterns.")
     optimize: Text | None = Field(
         None, description="A Boolean formula. The longest gap between its visits is minimised."
+    )
+    robots: list[RobotSpec] = Field([], description="A team. What a robot leaves out comes from the top level.")
+    resolution: PositiveSeconds | None = Field(
+        None, description="For a team: travel times are rounded to multiples of this for the search."
+    )
+    keep_apart: bool = Field(False, description="For a team: no two robots at one place at once, and no overtaking.")
+    solid: bool | None = Field(
+        None, description="For a team: simulated cars halt for one another. By default, as `keep_apart`."
     )
     obstacle_limit: PositiveSeconds | None = Field(None, description="How long to wait before going round an obstacle.")
     disturbances: Disturbances = Field(default_factory=Disturbances)

@@ -9,6 +9,7 @@ from typing import Literal
 from planner.execution.log import Entry, Planned, Visit
 from planner.execution.messages import Event, EventKind, Obstruction
 from planner.plan import Plan
+from planner.teams.plan import TeamPlan
 from scenarios.briefing import Briefing
 from scenarios.links import LinkOptions
 from scenarios.loading import load_scenario
@@ -70,7 +71,7 @@ def drive(run: Run, on_entries: Callable[[list[Entry]], None] | None = None, loc
 
 def run(
     scenario: Scenario | str | PathLike[str],
-    plan: Plan | None = None,
+    plan: Plan | TeamPlan | None = None,
     *,
     laps: int = 3,
     seed: int = 0,

@@ -12,6 +12,7 @@ from planner.errors import InputError
 from planner.execution.executor import Settings
 from planner.execution.vehicle import Vehicle
 from planner.plan import Plan
+from planner.teams.plan import TeamPlan
 from scenarios.briefing import Briefing
 from scenarios.disturbing import closures_of
 from scenarios.links import LinkOptions, open_vehicle
@@ -49,7 +50,7 @@ class RunOptions:
             check_recording_path(self.record, self.overwrite)
 
 
-def briefing_of(scenario: Scenario, plan: Plan, options: RunOptions) -> Briefing:
+def briefing_of(scenario: Scenario, plan: Plan | TeamPlan, options: RunOptions) -> Briefing:
     settings = Settings(laps=options.laps, obstacle_limit=scenario.spec.obstacle_limit)
     ahead = options.ahead
     if options.ahead_laps:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from planner.errors import InputError
 from planner.plan import Plan
+from planner.teams.plan import TeamPlan
 from scenarios.disturbing import check_disturbances
 from scenarios.links import LinkOptions
 from scenarios.running import RunOptions, briefing_of
@@ -29,7 +30,7 @@ class Campaign:
     def __init__(
         self,
         scenario: Scenario,
-        plan: Plan,
+        plan: Plan | TeamPlan,
         options: RunOptions,
         runs: int,
         jobs: int | None = None,

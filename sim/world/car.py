@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 import simpy
 
 from planner.execution.messages import NOWHERE, Event, EventKind, Move, Order, OrderKind, Pose
+from sim.world.traffic import Traffic
 from sim.world.trouble import Trouble, stream
 from sim.world.ways import Way, Ways
 
+_GLANCE = 0.02  # of an edge's time: how often a car looks whether a moving car has left its way
 _Steps = Generator[simpy.Event, None, None]
 _Attempt = Generator[simpy.Event, None, bool]
 
@@ -47,6 +49,8 @@ class Car:
         self.state = state  # the last one reached
         self.way: Way | None = None  # the one being driven
         self.waiting = False  # for something other than time to pass
+        self.traffic: Traffic | None = None  # the other cars, if it sees them
+        self._queueing = False  # behind one of them
         self._env, self._robot, self._trouble = env, robot, trouble
         self._on_event, self._on_pose = on_event, on_pose
         self._speeds, self._stays, self._misses, self._turns = (
@@ -111,6 +115,11 @@ class Car:
         self._blockages.remove(blockage)
         self._wake()
 
+    def look_again(self) -> None:
+        """Another car has set off."""
+        if self._queueing and self.waiting:
+            self._wake()
+
     def _wake(self) -> None:
         self.waiting = False
         self._process.interrupt()
@@ -169,10 +178,12 @@ class Car:
             self._get_lost(f"there is no way to drive {wanted} from {self.ways.system.name_of(self.state)}")
             return
         trouble = self._trouble
-        if trouble.wrong_turns and self._turns.random() < trouble.wrong_turns:
+        if move.begin or move.end < 1:
+            way = way.between(move.begin, move.end)
+        elif trouble.wrong_turns and self._turns.random() < trouble.wrong_turns:
             way = self._turns.choice(self.ways.wrong_turns(way) or [way])
         rate = trouble.speed.draw(self._speeds) / way.seconds
-        self.way, self._along, self._rate = way, 0.0, 0.0
+        self.way, self._along, self._rate = way, move.begin, 0.0
         for mark, sensor in way.marks:
             if not (yield from self._drive(way, mark, rate)):
                 yield from self._back_out(rate)
@@ -192,6 +203,9 @@ class Car:
             if self._cancelled and self._along == 0.0:
                 return False
             limit = self._free_until(way, self._blockages) if self._blockages else math.inf
+            clear = self.traffic.free_until(self._robot, way.edge, self._along) if self.traffic else math.inf
+            self._queueing = clear <= self._along < mark
+            limit = min(limit, clear) if self._along < mark else limit
             if self._blocked != (limit <= self._along):
                 self._blocked = not self._blocked
                 self._report(EventKind.OBSTACLE if self._blocked else EventKind.OBSTACLE_CLEARED, edge=way.edge)
@@ -200,7 +214,8 @@ class Car:
             if self._blocked or self._paused:
                 self._rate = 0.0
                 self._show()
-                yield from self._wait(math.inf)
+                soon = self._queueing and not self._paused and self.traffic and self.traffic.moving
+                yield from self._wait(_GLANCE * way.seconds if soon else math.inf)
             elif (yield from self._roll(min(mark, limit), rate)) and mark <= limit:
                 return True
 
@@ -218,6 +233,8 @@ class Car:
         if rate != self._rate:
             self._rate = rate
             self._show()
+            if self.traffic:
+                self.traffic.stir()
         reached = False
         try:
             reached = yield from self._wait(max((goal - self._along) / rate, 0.0))

@@ -21,6 +21,13 @@ class Way(NamedTuple):
     primitives: tuple[Primitive, ...]
     marks: tuple[tuple[float, EventKind | None], ...]  # where sensors fire, by fraction; the last is the end
 
+    def between(self, begin: float, end: float) -> "Way":
+        """The part between two fractions. If it ends short, the source is still the last state reached."""
+        marks = tuple(mark for mark in self.marks if begin < mark[0] <= end)
+        return (
+            self._replace(marks=marks) if end == 1 else self._replace(target=self.source, marks=(*marks, (end, None)))
+        )
+
 
 class Ways:
     def __init__(self, system: TransitionSystem) -> None:

@@ -8,6 +8,7 @@ import simpy
 from planner.execution.messages import Event, Obstruction, Order, OrderKind, Pose, Report
 from planner.maps.system import TransitionSystem
 from sim.world.car import Blockage, Car
+from sim.world.traffic import Traffic
 from sim.world.trouble import NO_TROUBLE, Obstacle, RandomObstacles, Trouble, stream
 from sim.world.ways import Ways
 
@@ -16,7 +17,10 @@ _MOST_REPORTS = 1000  # obstacles may come and go for a long time with no event
 
 
 class World:
-    """A `Vehicle` made of one simulated car per map. With `poses` off it reports no `Pose`, which saves time."""
+    """A `Vehicle` made of one simulated car per map.
+
+    With `poses` off it reports no `Pose`, which saves time. `solid` cars halt for one another.
+    """
 
     def __init__(
         self,
@@ -26,6 +30,7 @@ class World:
         seed: int = 0,
         *,
         poses: bool = True,
+        solid: bool = False,
     ) -> None:
         self._env = env = simpy.Environment(0.0)
         self._reports: list[Report] = []
@@ -34,6 +39,10 @@ class World:
             Car(env, Ways(system), int(start), robot, trouble, seed, self._on_event, self._on_pose if poses else None)
             for robot, (system, start) in enumerate(zip(systems, starts, strict=True))
         ]
+        if solid:
+            traffic = Traffic(systems, self.cars)
+            for car in self.cars:
+                car.traffic = traffic
         for index, obstacle in enumerate(trouble.obstacles):
             env.process(self._set_obstacle(obstacle, obstacle.lasts.draw(stream(seed, "obstacle", index))))
         for index, source in enumerate(trouble.random_obstacles):

@@ -1,0 +1,261 @@
+"""Follow a team's plan for ever, holding each robot back at its meetings. It does no I/O and reads no clock."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from planner.execution.executor import Settings
+from planner.execution.log import ClauseState, Closures, Ended, Entry, Verdict, Visit
+from planner.execution.messages import Event, EventKind, Order, OrderKind
+from planner.execution.monitor import Gaps, Monitor
+from planner.execution.outcome import SENSOR_EVENTS, VISITS_KEPT, Outcome
+from planner.plan import significant
+from planner.teams.driver import Driver
+from planner.teams.plan import TeamPlan
+from planner.teams.standstill import deadlock_of
+
+_NO_REPLANNING = "a team does not replan, so all were stopped"
+
+
+@dataclass(frozen=True)
+class TeamOutcome(Outcome):
+    """`visited` has the places of all robots, in the order of the team's word."""
+
+    robots: list[dict[str, object]]  # each with its `name`, what it `visited`, and the seconds that it `waited`
+
+
+class TeamExecutor:
+    """The monitor reads the real word: a letter for each lone arrival, and one for each meeting when it is complete."""
+
+    waiting = False  # a team never stands for want of a plan: it stops
+
+    def __init__(self, plan: TeamPlan, settings: Settings | None = None) -> None:
+        self.plan = plan
+        self.deadline = math.inf  # when a TICK is due
+        self.ended: Ended | None = None
+        self._settings, self._schedule = settings or Settings(), plan.schedule
+        self._drivers = [Driver(plan.schedule, robot, self._settings.laps) for robot in range(len(plan.team))]
+        self._monitor, self._gaps = Monitor(plan.schedule.letters.obligations), Gaps()
+        self._now = self._last_visit = self._last_change = 0.0
+        self._laps, self._begun = 0, False
+        self._visited: list[tuple[int, int]] = []  # robot, state
+        self._waited = [0.0] * len(self._drivers)
+        self._closed: dict[str, list[frozenset[int]]] = {}  # road -> its edges on each robot's map
+        self._counts: Counter[EventKind] = Counter(dict.fromkeys(SENSOR_EVENTS, 0))
+        self._out: list[Entry] = [plan.planned()]
+        self._handlers: dict[EventKind, Callable[[Event], None]] = {
+            EventKind.ARRIVED: self._on_arrived,
+            EventKind.READY: self._on_ready,
+            EventKind.OBSTACLE: self._on_obstacle,
+            EventKind.OBSTACLE_CLEARED: self._on_obstacle,
+            EventKind.TICK: self._on_tick,
+            EventKind.ROAD_CLOSED: self._on_road,
+            EventKind.ROAD_OPENED: self._on_road,
+            EventKind.LOST: lambda event: self._give_up(event, f"is lost: {event.detail}", "the others were stopped"),
+            EventKind.FAILED: lambda event: self._give_up(event, f"failed: {event.detail}", "the others were stopped"),
+            EventKind.LOCATED: lambda event: self._give_up(event, "was moved by hand", _NO_REPLANNING),
+            EventKind.PAUSE: lambda _: self._order_all(OrderKind.PAUSE),
+            EventKind.RESUME: lambda _: self._order_all(OrderKind.RESUME),
+            EventKind.STOP: self._on_stop,
+        }
+
+    def handle(self, event: Event) -> list[Entry]:
+        """The orders and log entries that an event leads to, in order."""
+        if self.ended is not None:
+            return []
+        self._now = max(self._now, event.time)
+        self._counts[event.kind] += 1
+        if handler := self._handlers.get(event.kind):
+            handler(event)
+            self._set_deadline()
+        out, self._out = self._out, []
+        return out
+
+    def outcome(self) -> TeamOutcome:
+        ended = self.ended or Ended(self._now, Verdict.STOPPED, "the run has not ended")
+        longest, before = (gap and significant(gap) for gap in (self._gaps.longest, self._gaps.longest_before))
+        names = {(robot, state): self._drivers[robot].system.name_of(state) for robot, state in set(self._visited)}
+        robots: list[dict[str, object]] = [
+            {
+                "name": driver.name,
+                "visited": [names[visit] for visit in self._visited if visit[0] == robot],
+                "waited": round(self._waited[robot], 9),
+            }
+            for robot, driver in enumerate(self._drivers)
+        ]
+        events = {kind.value: n for kind, n in self._counts.items() if kind not in (EventKind.TICK, EventKind.STOP)}
+        visited = [names[visit] for visit in self._visited]
+        return TeamOutcome(
+            ended.verdict,
+            ended.reason,
+            self.plan.cost,
+            longest,
+            before,
+            self._laps,
+            visited,
+            events,
+            0,
+            ended.time,
+            robots,
+        )
+
+    # Where the robots are.
+
+    def _on_ready(self, event: Event) -> None:
+        driver = self._drivers[event.robot]
+        if not self._begun:
+            self._begin(event)
+            return
+        self._on_arrived(event)
+        if self.ended is not None or event.step != driver.made:
+            return
+        driver.blocked_since = None
+        if event.state != driver.state:
+            self._give_up(event, f"turned up at {driver.system.name_of(event.state)}", _NO_REPLANNING)
+        elif driver.held:  # it has restarted, or answered twice; it ignores moves that it still holds
+            self._out.append(Order(self._now, OrderKind.DRIVE, driver.held, robot=event.robot))
+
+    def _begin(self, event: Event) -> None:
+        """The start is a meeting too: nobody sets off until all are ready."""
+        driver, start = self._drivers[event.robot], self._schedule.timeline.starts[event.robot]
+        if event.state != start:
+            here, there = driver.system.name_of(event.state), driver.system.name_of(start)
+            wrong = f"is at {here}, not at its start, {there}" if here != there else f"faces another way at {here}"
+            self._give_up(event, wrong, "a team sets off only from its starts")
+            return
+        driver.state, driver.since, driver.waits = start, event.time, True
+        if all(each.waits for each in self._drivers):
+            self._begun = True
+            self._take_place(0)
+
+    def _on_arrived(self, event: Event) -> None:
+        driver = self._drivers[event.robot]
+        if not self._begun or event.step <= driver.made:
+            return
+        for time in list(driver.unreported(min(event.step, driver.released), event.time)):
+            if self.ended is None:
+                self._arrive(driver, time)
+        if self.ended is not None:
+            return
+        move = driver.stage(event.step).move if event.step == driver.made + 1 <= driver.released else None
+        if move and event.state == move.target:
+            self._arrive(driver, event.time)
+            return
+        self._read({event.robot: event.state}, event.time)
+        instead = f", not {driver.system.name_of(move.target)}" if move else ""
+        self._give_up(event, f"turned up at {driver.system.name_of(event.state)}{instead}", _NO_REPLANNING)
+
+    def _arrive(self, driver: Driver, time: float) -> None:
+        driver.made += 1
+        stage = driver.stage(driver.made)
+        driver.state, driver.since, driver.waits, driver.blocked_since = stage.move.target, time, True, None
+        self._last_change = self._now
+        group = [self._drivers[robot] for robot in self._schedule.beats[stage.beat].robots]
+        if all(each.waits and each.stage(each.made).beat == stage.beat for each in group):
+            self._take_place(stage.beat)
+
+    def _take_place(self, index: int) -> None:
+        """The last robot of a beat has come."""
+        beat = self._schedule.beats[index]
+        time = max(self._drivers[robot].since for robot in beat.robots)
+        for robot in beat.robots:
+            self._waited[robot] += time - self._drivers[robot].since
+            self._drivers[robot].since, self._drivers[robot].waits = time, False
+        self._gaps.settled |= index == self._schedule.lap_begins
+        ends_lap = index == len(self._schedule.beats) - 1
+        self._laps += ends_lap
+        if beat.states:
+            self._read(beat.states, time, ends_lap)
+        if self.ended is None and self._laps == self._settings.laps:
+            self._end(Verdict.OK, "")
+        for robot in beat.robots if self.ended is None else ():
+            if moves := self._drivers[robot].release(self._settings.ahead):
+                self._out.append(Order(self._now, OrderKind.DRIVE, moves, robot=robot))
+
+    def _read(self, states: Mapping[int, int], time: float, ends_lap: bool = False) -> None:
+        letters, monitor = self._schedule.letters, self._monitor
+        monitor.read(letter := letters.of(states))
+        if ends_lap:
+            monitor.begin_lap()
+        gap, settled = None, False
+        if letters.ends_gap(letter):
+            self._last_visit = max(self._last_visit, time)  # news of one robot can overtake another's
+            gap, settled = self._gaps.visit(self._last_visit)
+        # The gap is logged once, with a robot that has a part in it.
+        for robot in sorted(states, key=lambda robot: not letters.held[robot].get(states[robot], 0) & letters.timed):
+            self._out.append(Visit(time, states[robot], self._laps, gap, settled, monitor.clauses, robot))
+            gap, settled = None, False
+            if len(self._visited) < VISITS_KEPT * len(self._drivers):
+                self._visited.append((robot, states[robot]))
+        if ClauseState.BROKEN in monitor.clauses:
+            who = (f"{self._drivers[r].name} at {self._drivers[r].system.name_of(at)}" for r, at in states.items())
+            self._end(Verdict.VIOLATED, f"`{monitor.broken[0]}` was broken by {' and '.join(who)}, at {time:.1f} s")
+
+    # Trouble.
+
+    def _on_obstacle(self, event: Event) -> None:
+        driver, self._last_change = self._drivers[event.robot], self._now
+        if event.kind is EventKind.OBSTACLE_CLEARED or not driver.held:
+            driver.blocked_since = None
+        elif driver.blocked_since is None:
+            driver.blocked_since = event.time
+
+    def _set_deadline(self) -> None:
+        blocked = [driver.blocked_since for driver in self._drivers if driver.blocked_since is not None]
+        self.deadline = math.inf
+        if blocked and self.ended is None:
+            self.deadline = min(blocked) + (self._settings.obstacle_limit or math.inf)
+            if deadlock_of(self._drivers):
+                self.deadline = min(self.deadline, self._last_change + self.plan.lap)
+
+    def _on_tick(self, event: Event) -> None:
+        if event.time < self.deadline:
+            return
+        if deadlock := deadlock_of(self._drivers):
+            self._end(Verdict.STOPPED, f"deadlock: {deadlock}")
+            return
+        driver = min(self._drivers, key=lambda each: math.inf if each.blocked_since is None else each.blocked_since)
+        road = driver.system.road_of(driver.held[0].edge)
+        self._end(Verdict.STOPPED, f"an obstacle stayed on {road}, in the way of {driver.name}; {_NO_REPLANNING}")
+
+    def _on_road(self, event: Event) -> None:
+        edges = self.plan.team.edges_of_road(event.detail)
+        if event.kind is EventKind.ROAD_CLOSED:
+            self._closed[event.detail] = edges
+        else:
+            self._closed = {
+                road: closed
+                for road, closed in self._closed.items()
+                if not all(some <= more for some, more in zip(closed, edges, strict=True))
+            }
+        needing = []
+        for robot, driver in enumerate(self._drivers):
+            closed = frozenset[int]().union(*(each[robot] for each in self._closed.values()))
+            self._out.append(Closures(self._now, tuple(sorted(closed)), robot))
+            needing += [driver.name] * bool(closed & driver.edges_ahead())
+        if needing:
+            self._end(
+                Verdict.STOPPED, f"{event.detail} closed on the route of {' and '.join(needing)}; {_NO_REPLANNING}"
+            )
+
+    # The end.
+
+    def _give_up(self, event: Event, what: str, outcome: str) -> None:
+        if self.ended is None:
+            self._end(Verdict.STOPPED, f"{self._drivers[event.robot].name} {what}; {outcome}")
+
+    def _order_all(self, kind: OrderKind) -> None:
+        self._out += [Order(self._now, kind, robot=robot) for robot in range(len(self._drivers))]
+
+    def _on_stop(self, event: Event) -> None:
+        if event.detail or self._settings.laps is not None:
+            self._end(Verdict.STOPPED, event.detail or f"ended after {self._laps} of {self._settings.laps} laps")
+        else:
+            self._end(Verdict.OK, "")
+
+    def _end(self, verdict: Verdict, reason: str) -> None:
+        """A cancelled robot ends at most the move in hand, which no meeting holds back."""
+        self._out += [Order(self._now, OrderKind.CANCEL, robot=r) for r, each in enumerate(self._drivers) if each.held]
+        self.ended = Ended(self._now, verdict, reason)
+        self._out.append(self.ended)
