@@ -42,7 +42,8 @@ def patrol(system: TransitionSystem) -> Plan:
 
 
 def plans() -> Iterator[tuple[str, Plan]]:
-    yield "tabletop city", load_scenario("data-gathering").plan("fast")
+    city = load_scenario("data-gathering")
+    yield "tabletop city", plan(city.system, np.asarray(city.starts), city.mission)
     for name in ("monaco.osm.pbf", "Berlin_1_256.map"):
         if (SHARED_MAPS / name).exists():
             yield name, patrol(read_map(SHARED_MAPS / name).system)
