@@ -132,13 +132,20 @@ class Connection:
         self._refusal = self._refusal or reason
         self._settled.set()
 
-    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+    def _on_message(self, client: Client, _data: Any, message: MQTTMessage) -> None:
         payload = bytes(message.payload) if len(message.payload) <= MESSAGE_BYTES else None
         self._inbox.put(Delivery(message.topic, payload, message.retain, time.monotonic()))
+        _acknowledge_at_once(client.socket())
 
 
 def _send_at_once(_client: Client, _data: Any, stream: Any) -> None:
     stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+def _acknowledge_at_once(stream: Any) -> None:
+    """Most brokers hold a message back until TCP has acknowledged the last, which it would put off for 40 ms."""
+    if hasattr(socket, "TCP_QUICKACK"):
+        stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
 def _tls_context(address: BrokerAddress) -> ssl.SSLContext:

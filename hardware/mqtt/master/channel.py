@@ -1,5 +1,6 @@
 """The raw traffic with one vehicle: headers on the way out; on the way in, states in order and on the run's clock."""
 
+from collections import deque
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -37,7 +38,7 @@ class Channel:
         self.factsheet_is_fresh = False  # a retained one may be from an earlier life
         self.version_is_known = False
         self.latest: Reading | None = None
-        self.answered = ""  # the last message that one of our own vehicles has answered in full
+        self.answered: deque[str] = deque(maxlen=16)  # the messages that one of our own vehicles has answered in full
         self.readings: list[Reading] = []  # not yet passed on
         self.sights: list[Pose | Obstruction] = []
         self._presence = self._fault = ""
@@ -107,7 +108,8 @@ class Channel:
         self.latest = Reading(serial, life, state, clock, seconds + offset, offset, wall)
         self._stamp, self._born, self._fault = stamp, stamp if reborn else self._born, ""
         self._adopt(state.version)
-        self.answered = clock.answers if clock and clock.answers else self.answered
+        if clock and clock.answers:
+            self.answered.append(clock.answers)
         if reborn or not (clock and last and last.clock and clock.revision == last.clock.revision):
             self.readings.append(self.latest)
         self.sights += [sight._replace(time=max(sight.time + offset, 0.0)) for sight in sights]

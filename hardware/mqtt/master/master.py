@@ -150,7 +150,7 @@ class Master:
             asked.add(f"instantActions/{channel.stamper.counts['instantActions']}")
             self._ask(channel, ADVANCE_CLOCK, clock=clock, until=0.0)
 
-        if not self._insist(ask, lambda: channel.answered in asked, self._timeout):
+        if not self._insist(ask, lambda: asked.intersection(channel.answered), self._timeout):
             raise LinkError(channel.silence(self._timeout))
 
     def _common_rate(self) -> float:

@@ -63,6 +63,7 @@ class _Exchange:
     message: tuple[str, bytes]
     tag: str  # by which a state says that it is the answer
     sent: float  # wall time
+    only_collects: bool
     tries: int = 1
 
 
@@ -104,8 +105,9 @@ class LockStep:
         if not (exchange := self._exchange):
             return
         channel = exchange.link.channel
-        if channel.answered == exchange.tag and channel.latest and channel.latest.clock:
-            self.now, self.idle = max(self.now, channel.latest.time), channel.latest.clock.idle
+        if exchange.tag in channel.answered and channel.latest and channel.latest.clock:
+            self.now = max(self.now, channel.latest.time)
+            self.idle = self.idle if exchange.only_collects else channel.latest.clock.idle
             exchange.link.take_in(self.now)
             self._exchange = None
             self._send_next()
@@ -134,8 +136,10 @@ class LockStep:
                 return
             body = what if isinstance(what, dict) else {"actions": [self._advance_action(link, what)]}
             tag = f"{topic}/{link.channel.stamper.counts[topic]}"
-            link.channel.answered = ""
-            self._exchange = _Exchange(link, link.channel.publish(topic, body), tag, time.monotonic())
+            link.channel.answered.clear()
+            self._exchange = _Exchange(
+                link, link.channel.publish(topic, body), tag, time.monotonic(), what == -math.inf
+            )
 
     def _advance_action(self, link: Link, goal: float) -> Json:
         latest = link.channel.latest

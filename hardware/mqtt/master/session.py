@@ -203,7 +203,7 @@ class Session:
         self._blocked = state.blocked
         named, move = state.error(words.OBSTACLE), self._route.in_hand or next(iter(self._route.waiting), None)
         edge = self._ids.edge_of(named.reference("edgeId") if named else None)
-        if state.blocked or state.busy or self._mode is _Mode.DRIVING or self._detour:
+        if state.busy or self._mode is _Mode.DRIVING or self._detour:
             kind = EventKind.OBSTACLE if state.blocked else EventKind.OBSTACLE_CLEARED
             self.events.append(Event(self._reading.time, kind, edge=move.edge if move and edge == NOWHERE else edge))
 
@@ -243,8 +243,9 @@ class Session:
 
     def _settle(self, now: float) -> None:
         route, state = self._route, self._reading.state
-        if self._detour and (route.waiting or (state.busy and (self._backing or not state.blocked))):
+        if self._detour and (route.waiting or (state.busy and (self._detour.step == route.step or not state.blocked))):
             return
+        self._backing |= state.blocked  # remembered, since a safety field may clear once the vehicle stands
         if state.busy:
             if route.order_id or self._reading.clock:  # or else it ends an earlier run's base, on a node
                 self._cancel(now)
@@ -262,14 +263,13 @@ class Session:
         if route.at == NOWHERE:
             self._get_lost(f"the vehicle is at no place on the map: {whereabouts.described(state)}")
             return
-        self._mode, self._backing = _Mode.DRIVING, False
+        self._mode, self._backing, self._blocked = _Mode.DRIVING, False, False  # READY ends an obstacle
         route.since = route.since or self._reading.time
         self._report(EventKind.READY, route.at, time=max(self._reading.time, now))
 
     def _make_for_a_node(self, move: Move) -> None:
         """End the move that a cancel cut short, or go back if the way on is blocked."""
         route, state = self._route, self._reading.state
-        self._backing |= state.blocked
         back = Move(route.step, move.edge, route.at, route.at, ())
         self._detour = back if self._backing else move._replace(dwell=0.0, primitives=())
         route.waiting.append(self._detour)
