@@ -1,7 +1,7 @@
 """State in to order out, against a bare paho round trip on the same broker.
 
-One probe plays the vehicle. It publishes a state that says it has reached the next node, and times the order update that
-comes back from a real master and executor. In turn it publishes the same bytes to a bare paho client that echoes
+One probe plays the vehicle. It publishes a state that says it has reached the next node, and times the order update
+that comes back from a real master and executor. In turn it publishes the same bytes to a bare paho client that echoes
 them. Each peer is a process of its own, so both figures cover four hops through the broker.
 """
 

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import closing, contextmanager
+from itertools import pairwise
 
 import yaml
 
@@ -182,7 +183,7 @@ def next_events(vehicle, kind):
 
 def drive_order(system, places, first_step=1, robot=0):
     moves = []
-    for step, (source, target) in enumerate(zip(places, places[1:], strict=False), first_step):
+    for step, (source, target) in enumerate(pairwise(places), first_step):
         edge = int(system.edges_between(source, target)[0])
         primitives = tuple(leg.primitive for leg in system.legs_of(edge))
         moves.append(Move(step, edge, int(system.sources[edge]), int(system.targets[edge]), primitives))

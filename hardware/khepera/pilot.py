@@ -118,8 +118,7 @@ class Pilot:
                 self._sleep_until(self._next_tick)
                 self._tick()
         except LinkError as error:
-            self._report(EventKind.FAILED, self._step, detail=str(error))
-            self.close()
+            self._fail(str(error))
         except BaseException:
             self._chassis.stop_if_possible()
             raise
@@ -174,6 +173,9 @@ class Pilot:
         if self.now < self._waiting_since + self._moves[0].dwell:
             return False
         move = self._moves.popleft()
+        if (move.begin, move.end) != (0.0, 1.0):
+            self._fail("a Khepera cannot wait part-way along an edge")
+            return False
         self._course = self._course_for(move)
         self._manoeuvre, self._backing, self._under_way = self._make(move, self._course), False, False
         self.primitives.distance = 0.0
@@ -224,6 +226,10 @@ class Pilot:
         self._manoeuvre, self._lookout = None, Lookout()
         self._lost, self._cancelled = True, False
         self._report(EventKind.LOST, self._step, detail=reason)
+
+    def _fail(self, reason: str) -> None:
+        self._report(EventKind.FAILED, self._step, detail=reason)
+        self.close()
 
     def _report_ready(self) -> None:
         self._moves.clear()

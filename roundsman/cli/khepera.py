@@ -33,7 +33,7 @@ class _Person:
         self._present = present
 
     def watch(self) -> None:
-        self._wait("Watch which way the robot turns.")
+        self._wait("Get ready to see which way the robot turns.")
 
     def saw_right_turn(self) -> bool | None:
         question = "Did it turn to its own right (clockwise, from above)?"
@@ -152,7 +152,10 @@ def emulate(
     city = None
     if source:
         scenario = shared.load(source)
-        taping = drivable_taping(scenario.system)
-        start = scenario.starts[0] if len(scenario.starts) == 1 else shared.plan(scenario).start
+        if len(scenario.robots) > 1:
+            raise InputError(f"the emulator is one robot, and {source} has a team of {len(scenario.robots)}")
+        taping, start = drivable_taping(scenario.system), scenario.starts[0]
+        if len(scenario.starts) > 1:  # an intersection, at which the plan picks the approach
+            start = shared.plan(scenario).planned(0.0).routes[0].start(scenario.system)
         city = taping, taping.marks[start]
     bench.emulate(city, Rig(udp=udp, seed=seed), lambda address: print(address, flush=True))

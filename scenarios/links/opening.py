@@ -9,12 +9,13 @@ from scenarios.links.options import LinkOptions
 
 if TYPE_CHECKING:
     from planner.plan import Plan
+    from planner.teams.plan import TeamPlan
     from scenarios.scenario import Scenario
 
 
 @contextmanager
 def open_vehicle(
-    scenario: "Scenario", plan: "Plan", options: LinkOptions, seed: int = 0, *, poses: bool = True
+    scenario: "Scenario", plan: "Plan | TeamPlan", options: LinkOptions, seed: int = 0, *, poses: bool = True
 ) -> Iterator[Vehicle]:
     """The vehicle that `options` names. Over MQTT the scenario's link delay and loss are applied; directly, not.
 
@@ -34,5 +35,5 @@ def open_vehicle(
         yield vehicle
 
 
-def _starts_of(scenario: "Scenario", plan: "Plan") -> Sequence[int]:
+def _starts_of(scenario: "Scenario", plan: "Plan | TeamPlan") -> Sequence[int]:
     return [route.start(member.system) for route, member in zip(plan.planned().routes, scenario.robots, strict=True)]

@@ -91,7 +91,7 @@ class FloorDrawing:
         longest = max(run.stretches, key=lambda stretch: length_of(stretch.points))
         if length_of(longest.points) * self._scale > 60:
             spots = [pose_along(self._at(longest.points), fraction) for fraction in (0.3, 0.7, 0.2, 0.8)]
-            x, y, heading = min(spots, key=lambda spot: len(_cells(*spot[:2], 40, 40) & self._taken) // 20)
+            x, y, heading = min(spots, key=lambda spot: len(_cells(spot[0], spot[1], 40, 40) & self._taken) // 20)
             self._taken |= _cells(x, y, 20, 20)
             barbs = [(x - 12 * math.cos(heading + side), y - 12 * math.sin(heading + side)) for side in (0.8, -0.8)]
             self._sheet.stroke([barbs[0], (x, y), barbs[1]], MEASURE, 2)
@@ -110,7 +110,7 @@ class FloorDrawing:
             for angle in np.arange(16) * math.tau / 16
         ]
         spots = spots if near else [(x, y), *spots]
-        spot = min(spots, key=lambda spot: len(_cells(*spot, width, size * 0.8) & self._taken))
+        spot = min(spots, key=lambda spot: len(_cells(spot[0], spot[1], width, size * 0.8) & self._taken))
         self._taken |= _cells(*spot, width, size * 0.8)
         self._sheet.write(*spot, text, size, colour, "middle", bold=colour != MEASURE)
 

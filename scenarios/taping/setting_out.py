@@ -92,7 +92,7 @@ def _without_idle_points(line: Floats) -> Floats:
     line = line[np.concatenate([[True], np.hypot(*np.diff(line, axis=0).T) > 1e-6])]
     steps = np.diff(line, axis=0)
     turns = np.abs(np.diff(np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))))
-    return line[np.concatenate([[True], turns > 1e-4, [True]])]
+    return np.asarray(line[np.concatenate([[True], turns > 1e-4, [True]])])
 
 
 def _bends(points: Floats) -> list[Stretch]:

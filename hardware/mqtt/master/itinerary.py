@@ -91,7 +91,7 @@ class Itinerary:
         if self._end is None or not (self._sent or self._goes_on(self.waiting[0])):
             self._orders, self._updates = self._orders + 1, 0
             self.order_id = f"{ORDER_PREFIX}{self._token}-{self._orders}"
-            self._end, self.adrift = self._wording.first_node(self.at, self.adrift), None
+            self._end, self.adrift = self._wording.first_node(self.at, self.adrift, self.waiting[0]), None
         # The vehicle keeps its own copy of the first node, and some would run its actions again.
         nodes: list[Json] = [self._end | {"actions": []}]
         edges: list[Json] = []
@@ -173,8 +173,9 @@ class Itinerary:
         """Seconds for which the move is held back, because the vehicle cannot be told to wait."""
         if words.DWELL in self._can.actions or self.adrift:
             return 0.0
-        stays_put = move.source == move.target and self._ids.system.shapes is None
-        return float(self._ids.system.weights[move.edge]) if stays_put else move.dwell
+        system = self._ids.system
+        stays_put = move.source == system.targets[move.edge] and system.shapes is None
+        return move.dwell + (system.travel_time(move.edge) * (move.end - move.begin) if stays_put else 0.0)
 
 
 def _notes(action_ids: list[str], results: dict[str, str]) -> list[words.Note]:

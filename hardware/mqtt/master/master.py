@@ -171,7 +171,7 @@ class Master:
             for channel, actions in unconfirmed():
                 channel.publish("instantActions", {"actions": actions})
 
-        self._insist(ask, lambda: not unconfirmed(), min(_PARTING_SECONDS, self._timeout))
+        self._insist(ask, lambda: not unconfirmed(), min(_PARTING_SECONDS, self._timeout / 4))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from hardware.mqtt.protocol.ids import MapIds
 from hardware.mqtt.protocol.messages import Json, Position, action
 from planner.arrays import Floats
 from planner.execution.messages import Move
-from planner.maps.geometry import distances_along, nearest_on
+from planner.maps.geometry import distances_along, nearest_on, pose_along
 
 _HERE = "here.now"  # no place's id can be this
 
@@ -18,9 +18,11 @@ class Wording:
     def __init__(self, ids: MapIds, abilities: Abilities, map_id: str) -> None:
         self._ids, self._can, self._map_id = ids, abilities, map_id
 
-    def first_node(self, state: int, adrift: Position | None) -> Json:
-        """The node where the vehicle stands; a made-up one if that is part-way along an edge."""
+    def first_node(self, state: int, adrift: Position | None, move: Move) -> Json:
+        """The node where the vehicle stands; a made-up one if it was stopped part-way along an edge."""
         node_id, spot = (_HERE, (adrift.x, adrift.y)) if adrift else (self._ids.node(state), self._ids.position(state))
+        if move.begin and not adrift:
+            node_id, spot = self._ids.extra_node(move.edge, move.begin)
         node = self._node(node_id, 0, spot)
         if "nodePosition" in node and "allowedDeviationXY" in self._can.fields:
             node["nodePosition"]["allowedDeviationXY"] = AT_NODE
@@ -29,7 +31,9 @@ class Wording:
     def stage(self, move: Move, start: Json, tag: str) -> tuple[Json, Json]:
         """The edge and the end node of a move that leaves the node `start`. `tag` makes action ids unique."""
         ids, sequence_id = self._ids, start["sequenceId"] + 1
-        end = self._node(ids.node(move.target), sequence_id + 1, ids.position(move.target))
+        whole = ids.node(move.target), ids.position(move.target)
+        node_id, spot = whole if move.end == 1 else ids.extra_node(move.edge, move.end)
+        end = self._node(node_id, sequence_id + 1, spot)
         if words.NOTE_ARRIVAL in self._can.actions:
             end["actions"] = [action(words.NOTE_ARRIVAL, f"{tag}.{sequence_id + 1}")]
         edge = {
@@ -69,11 +73,18 @@ class Wording:
         found: Json = {"direction": words.direction_of(move.primitives)}
         if system.lengths is not None and (length := float(system.lengths[move.edge])):
             found["maxSpeed"] = length / system.travel_time(move.edge)
-            found["length"] = None if start["nodeId"] == _HERE else length
+            found["length"] = None if start["nodeId"] == _HERE else length * (move.end - move.begin)
         if "trajectory" in fields and (shape := system.shape_of(move.edge)) is not None:
-            forwards = move.target == system.targets[move.edge]
+            forwards = move.end < 1 or move.target == system.targets[move.edge]
+            shape = _between(shape, move.begin, move.end) if move.begin or move.end < 1 else shape
             found["trajectory"] = _trajectory(shape if forwards else shape[::-1], start)
         return {name: value for name, value in found.items() if value is not None and name in fields}
+
+
+def _between(line: Floats, begin: float, end: float) -> Floats:
+    along = distances_along(line)
+    inner = line[(begin * along[-1] < along) & (along < end * along[-1])]
+    return np.vstack([pose_along(line, begin)[:2], inner, pose_along(line, end)[:2]])
 
 
 def _trajectory(line: Floats, start: Json) -> Json:

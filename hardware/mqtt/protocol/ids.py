@@ -8,6 +8,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from planner.execution.messages import NOWHERE
+from planner.maps.geometry import pose_along
 from planner.maps.system import TransitionSystem
 
 MAP_ID = "roundsman"
@@ -19,11 +20,15 @@ def escaped(name: str) -> str:
 
 
 class MapIds:
-    """A node's id is its place's name, with `.0`, `.1`, ... where the place is several states."""
+    """A node's id is its place's name, with `.0`, `.1`, ... where the place is several states.
+
+    An extra node, at which a team's robot waits, is named by its edge and the fraction along it: `e12.at0.25`.
+    """
 
     def __init__(self, system: TransitionSystem) -> None:
         self.system = system
         self.node = lru_cache(2**14)(self._node)
+        self._known_state = lru_cache(2**14)(self._state_of)
 
     @cached_property
     def version(self) -> str:
@@ -32,13 +37,30 @@ class MapIds:
         return f"{zlib.crc32(np.concatenate(arrays).astype('<i4').tobytes()):08x}"
 
     def state_of(self, node_id: str) -> int:
-        """The state with this id, or NOWHERE."""
+        """The state with this id, or NOWHERE. For an extra node, the state that its edge leaves."""
+        return self._known_state(node_id) if len(node_id) < 100 else self._state_of(node_id)
+
+    def _state_of(self, node_id: str) -> int:
+        if (edge := self.extra_of(node_id)[0]) != NOWHERE:
+            return int(self.system.sources[edge])
         name, _, approach = node_id.partition(".")
         place = self.system.places.find(unquote(name.replace(":", "%")))
         if place is None or not re.fullmatch(r"[0-9]{0,9}", approach):
             return NOWHERE
         states, index = self._states_at(place), int(approach or 0)
         return states[index] if index < len(states) and self.node(states[index]) == node_id else NOWHERE
+
+    def extra_of(self, node_id: str) -> tuple[int, float]:
+        """The edge and the fraction of an extra node; for any other id, NOWHERE and 0."""
+        match = re.fullmatch(r"(e[0-9]+)\.at(0\.[0-9]{1,30})", node_id)
+        edge = self.edge_of(match[1]) if match and float(match[2]) < 1 else NOWHERE
+        return (edge, float(match[2])) if match and edge != NOWHERE else (NOWHERE, 0.0)
+
+    def extra_node(self, edge: int, along: float) -> tuple[str, tuple[float, float] | None]:
+        """Its id and its position."""
+        shape = self.system.shape_of(edge)
+        fraction = np.format_float_positional(along, precision=30, trim="0")
+        return f"{self.edge(edge)}.at{fraction}", None if shape is None else pose_along(shape, along)[:2]
 
     def edge(self, edge: int) -> str:
         return f"e{edge}"

@@ -25,6 +25,7 @@ class Agv:
         self._ids, self._obey = MapIds(system), obey
         self._book = OrderBook()
         self._at, self._step = NOWHERE, 0
+        self._extra = ""  # the id of the extra node on which it stands, past `_at`
         self._pose: Pose | None = None
         self._paused = False
         self._cancels: list[Json] = []  # instant actions that end when the vehicle is next ready
@@ -42,6 +43,10 @@ class Agv:
     @property
     def _able(self) -> bool:
         return all(each["errorLevel"] != "FATAL" for each in self._errors.values())
+
+    @property
+    def _last_node(self) -> str:
+        return self._extra or self._ids.node(self._at)
 
     def driving(self, now: float) -> bool:
         halted = self._paused or words.OBSTACLE in self._errors or self._book.dwelling(now)
@@ -109,7 +114,7 @@ class Agv:
         state = self._book.report(now)
         state["actionStates"] += self._instants
         return state | {
-            "lastNodeId": "" if self._at == NOWHERE else self._ids.node(self._at),
+            "lastNodeId": "" if self._at == NOWHERE else self._last_node,
             "driving": self.driving(now),
             "paused": self._paused,
             "operatingMode": "AUTOMATIC",
@@ -169,8 +174,9 @@ class Agv:
             raise Refusal("orderUpdateError", f"update {book.update_id} has already been accepted")
         last = book.base[-1] if book.base else None
         state, sequence_id = (last.move.target, last.node.sequence_id) if last else (self._at, book.sequence_id)
-        if (first.node_id, first.sequence_id) != (self._ids.node(state), sequence_id):
-            expected = f"{self._ids.node(state)}, sequenceId {sequence_id}"
+        node_id = last.node.node_id if last else self._last_node
+        if (first.node_id, first.sequence_id) != (node_id, sequence_id):
+            expected = f"{node_id}, sequenceId {sequence_id}"
             raise Refusal("orderUpdateError", f"an update must begin at the end of the base: {expected}")
         return state
 
@@ -211,9 +217,10 @@ class Agv:
         waiting[:] = [*waiting[-_KEPT_INSTANTS:], state]
 
     def _arrive(self, event: Event, note: words.Note) -> None:
-        self._at, self._step = event.state, event.step
+        self._at, self._step, self._extra = event.state, event.step, ""
         if not (stage := self._book.stage(event.step)):
             return
+        self._extra = stage.node.node_id if stage.move.end < 1 else ""
         self._book.arrive(stage, note, event.time)
         if event.state != stage.move.target:
             reason = f"reached {self._ids.node(event.state)} in place of {stage.node.node_id}"
@@ -223,7 +230,7 @@ class Agv:
     def _become_ready(self, event: Event) -> None:
         if self._book.stage(event.step) and not self._locates:  # it got here without noticing
             self._arrive(event, words.Note(EventKind.ARRIVED, float(event.time), None))
-        self._at, self._step = event.state, event.step
+        self._at, self._step, self._extra = event.state, event.step, ""
         self._drop_order("FINISHED")
         self._errors.pop(words.POSITION_LOST, None)
 

@@ -48,12 +48,18 @@ def move_along(ids: MapIds, source: int, edge: Edge, end: Node) -> Move:
     if target == NOWHERE:
         raise Refusal("noRouteError", f"the map has no node {end.node_id[:100]}")
     asked = tuple(_PRIMITIVES[each.action_type] for each in edge.actions if each.action_type in _PRIMITIVES)
-    ways = [way for way in system.edges_from(source) if system.targets[way] == target]
+    (left_on, begin), (cut, short) = ids.extra_of(edge.start_node_id), ids.extra_of(end.node_id)
+    ways = [
+        way
+        for way in system.edges_from(source)
+        if left_on in (NOWHERE, way)
+        and (system.targets[way] == target if cut == NOWHERE else way == cut and begin <= short)
+    ]
     named = ids.edge_of(edge.edge_id)
     for way in [named] if named in ways else ways:
         primitives = tuple(leg.primitive for leg in system.legs_of(way))
         if asked in ((), primitives) and _goes(edge.direction, primitives):
-            return Move(NOWHERE, way, source, target, primitives, _dwell(edge))
+            return Move(NOWHERE, way, source, target, primitives, _dwell(edge), begin, 1.0 if cut == NOWHERE else short)
     how = " with those primitives and that direction" if ways else ""
     raise Refusal("noRouteError", f"no edge leads from {ids.node(source)} to {end.node_id}{how}")
 

@@ -78,6 +78,12 @@ def test_primitives_that_lead_nowhere_are_refused():
         assert (event.kind, event.detail) == ("lost", "there is no way to drive turn_left from P3")
 
 
+def test_a_teams_wait_part_way_along_an_edge_is_refused():
+    with ride_from("P3") as ride:
+        assert kinds(ride.drive([moves_through("P3", "I4")[0]._replace(end=0.5)])) == ["failed"]
+        assert ride.distance_to(state_of("P3")) < 0.01
+
+
 def test_it_dwells_before_a_move_and_time_stood_counts_after_a_cancel():
     move = moves_through("P2.gate", "P2")[0]._replace(dwell=20.0)
     with ride_from("P2.gate") as ride:
@@ -178,9 +184,9 @@ def torn_floor():
     return floor
 
 
-def floor_with_stray_bar():
+def floor_with_stray_bar(depth):
     floor = Floor(city()[1])
-    floor.lay(np.array([[2.6, 0.78], [2.6, 0.86]]), 2 * TAPE_WIDTH)
+    floor.lay(np.array([[2.6, 0.78], [2.6, 0.86]]), depth)
     return floor
 
 
@@ -191,7 +197,8 @@ def floor_with_stray_bar():
         (lambda state: floor_with(state, x=2.96 + 0.08), "crossed a bar 87 cm from P3.gate"),
         (lambda state: floor_with(state, x=2.96 - 0.08), "crossed a bar 71 cm from P3.gate"),
         (lambda state: floor_with(state, kind=MarkKind.GATE), "but a stop line is 38 mm"),
-        (lambda _: floor_with_stray_bar(), "but the map puts the stop line of I4 at 79 cm"),
+        (lambda _: floor_with_stray_bar(0.2), "the floor is dark"),
+        (lambda _: floor_with_stray_bar(2 * TAPE_WIDTH), "but the map puts the stop line of I4 at 79 cm"),
         (lambda _: torn_floor(), "there is no tape"),
     ],
 )

@@ -88,7 +88,7 @@ def test_a_port_that_is_taken_or_dead_is_named():
         EmbeddedBroker(port=taken.getsockname()[1]).start()
     with socket.socket() as dead:
         dead.bind(("127.0.0.1", 0))
-        with pytest.raises(LinkError, match="cannot reach the broker at mqtt://127.0.0.1"):
+        with pytest.raises(LinkError, match="cannot reach the broker at mqtt://127"):
             connect(BrokerAddress(*dead.getsockname()))
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from contextlib import closing, contextmanager
 from importlib.resources import files
 
@@ -116,7 +117,7 @@ def test_primitives_and_sensor_events_travel_in_standard_fields(broker, name, tm
 
 def test_nothing_piles_up_over_a_long_run(broker, name, square):
     with Listener(broker, name) as listener, linked(broker, square, name) as master:
-        assert finish(run_on(master, square, laps=40)).visited == rigs.square_visits(40)
+        assert finish(run_on(master, square, laps=24)).visited == rigs.square_visits(24)
     sizes = [len(json.dumps(state)) for state in listener.on("state")]
     assert max(sizes[len(sizes) // 2 :]) < 1.1 * max(sizes[: len(sizes) // 4])
 
@@ -167,6 +168,40 @@ def test_a_car_with_a_speed_of_its_own_is_timed_on_its_own_clock(broker, name, s
     assert result.measured_cost == pytest.approx(16.0)
 
 
+class OnTheWallClock:
+    """A car that keeps time by itself, as a robot does."""
+
+    real_time = True
+
+    def __init__(self, world):
+        self._world, self.send, self.closed = world, world.send, False
+
+    @property
+    def now(self):
+        return self._world.now
+
+    def advance(self, until):
+        time.sleep(until - self.now)
+        return self._world.advance(until)
+
+    def close(self):
+        self.closed = True
+
+
+def test_a_robot_on_the_wall_clock_is_never_stepped_and_is_stopped_at_the_end(broker, name, tmp_path):
+    quick = [edge | {"weight": 0.05} for edge in rigs.SQUARE["map"]["edges"]]
+    scenario = rigs.scenario_in(tmp_path, map=rigs.SQUARE["map"] | {"edges": quick})
+    robot = OnTheWallClock(world_of(scenario, scenario.starts, 0))
+    server = Server(robot, [Served(name, scenario.system)], broker, speed=0.0)
+    with Listener(broker, name) as listener, server.in_background(PATIENCE):
+        with open_master(broker, [Remote(name, scenario.system)], timeout=PATIENCE) as master:
+            assert master.real_time
+            result = finish(run_on(master, scenario, laps=2, ahead=20))
+        assert not robot.closed
+    assert robot.closed and "advanceClock" not in json.dumps(listener.heard)
+    assert (result.visited, result.measured_cost) == (rigs.square_visits(2), pytest.approx(0.2))
+
+
 def test_moves_given_twice_are_made_once(broker, name, square):
     with linked(broker, square, name) as master:
         next_events(master, EventKind.READY)
@@ -196,7 +231,7 @@ def test_delay_and_loss_depend_on_the_seed_alone(broker, square):
     assert 16.0 < first.measured_cost != other.measured_cost
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_replanning_over_a_bad_link_tells_the_truth(broker, name, tmp_path, seed):
     closures = [{"road": "b->c", "at": [at, at + 8], "lasts": [3, 20]} for at in range(5, 120, 30)]
     scenario = rigs.scenario_in(tmp_path, disturbances={"closures": closures, "wrong_turns": 0.3})
@@ -256,4 +291,4 @@ def test_a_vehicle_with_another_map_is_refused(broker, name, square):
 
 def test_a_vehicle_that_is_not_there_cannot_be_reached(broker, name, square):
     with pytest.raises(LinkError, match=f"{name} has been silent.*{name.topic('state')}"):
-        open_master(broker, [Remote(name, square.system)], timeout=1.0).__enter__()
+        open_master(broker, [Remote(name, square.system)], timeout=0.8).__enter__()

@@ -2,7 +2,7 @@
 
 import json
 import math
-from itertools import count
+from itertools import count, pairwise
 
 import pytest
 
@@ -54,7 +54,7 @@ def order(base, horizon="", update=0, first=0, order_id="one", **on_edges):
     edges = [
         {"edgeId": "any", "sequenceId": end["sequenceId"] - 1, "released": end["released"], "actions": []}
         | {"startNodeId": start["nodeId"], "endNodeId": end["nodeId"], **on_edges}
-        for start, end in zip(nodes, nodes[1:], strict=False)
+        for start, end in pairwise(nodes)
     ]
     return {"orderId": order_id, "orderUpdateId": update, "nodes": nodes, "edges": edges}
 

@@ -146,7 +146,7 @@ def test_a_broker_that_cannot_be_reached_is_exit_3():
     with socket.socket() as dead:
         dead.bind(("127.0.0.1", 0))
         address = BrokerAddress(*dead.getsockname())
-        answer = roundsman_json("run", "data-gathering", "--headless", "--broker", address, status=3)
+        answer = roundsman_json("vehicle", "data-gathering", "--broker", address, status=3)
     assert f"cannot reach the broker at {address}" in answer["error"]
 
 
