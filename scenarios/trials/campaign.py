@@ -1,5 +1,6 @@
 """Run the trials that a campaign still lacks, and write up all that it has."""
 
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from os import PathLike
@@ -43,6 +44,8 @@ class Campaign:
         self._one_at_a_time = options.link.over_mqtt or not options.link.simulated
         if self._one_at_a_time and (dask or (jobs or 1) > 1):
             raise InputError("over MQTT or on a robot, trials run one after another: leave out --jobs and --dask")
+        if scenario.spec.keep_apart and not options.link.simulated:
+            raise InputError("between trials the robots drive home with no regard for one another; use `run` instead")
         check_disturbances(scenario)
         self.job = Job(scenario, briefing_of(scenario, plan, options), options)
         self.seeds = range(options.seed, options.seed + runs)
@@ -65,9 +68,7 @@ class Campaign:
         lacking = [seed for seed in self.seeds if seed not in self.finished]
         with interrupting(), closing(self._batches(lacking)) as batches:
             for batch in batches:
-                if self._journal:
-                    self._journal.add(batch)
-                self.finished.update((trial.seed, trial) for trial in batch)
+                self._keep(batch)
                 if on_progress:
                     on_progress(len(self.finished))
 
@@ -86,6 +87,16 @@ class Campaign:
             (self.folder / REPORT).write_text(report_of(result, self.job, command), encoding="utf-8")
             if result.complete:
                 self._journal.finish()
+
+    def _keep(self, batch: list[Trial]) -> None:
+        """Ctrl-C waits until this is done, so that the journal and the table agree."""
+        interrupted = threading.Event()
+        with interrupting(interrupted.set):
+            if self._journal:
+                self._journal.add(batch)
+            self.finished.update((trial.seed, trial) for trial in batch)
+        if interrupted.is_set():
+            raise KeyboardInterrupt
 
     def _batches(self, seeds: list[int]) -> Batches:
         jobs = min(self._jobs, len(seeds))

@@ -42,11 +42,13 @@ def on_cores(job: Job, seeds: Sequence[int], jobs: int) -> Batches:
 def on_dask(job: Job, seeds: Sequence[int], address: str) -> Batches:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError("a Dask cluster needs the optional extra: pip install 'roundsman[dask]'") from None
     try:
+        get_address_host_port(address)  # a client that is given a malformed address hangs when the program ends
         client = Client(address, timeout=_DASK_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except ValueError as error:
+    except (ValueError, NotImplementedError) as error:
         raise InputError(f"expected a Dask scheduler's address, such as tcp://127.0.0.1:8786: {error}") from None
     except OSError:
         raise LinkError(f"no Dask scheduler answers at {address}") from None

@@ -64,6 +64,13 @@ def test_a_dask_scheduler_that_is_not_there_is_a_link_error(noisy, monkeypatch):
         trials(noisy, 2, dask=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_dask_address_is_bad_input(noisy, address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="expected a Dask scheduler's address"):
+        trials(noisy, 2, dask=address)
+
+
 def test_over_mqtt_trials_run_one_after_another(tmp_path):
     path = valley(tmp_path, disturbances={"speed": [0.8, 1.2]})
     costs = [[trial.measured_cost for trial in trials(path, 2, jobs=1, link=link).runs] for link in ("direct", "mqtt")]
