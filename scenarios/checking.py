@@ -71,7 +71,7 @@ def read_route(path: Path) -> tuple[list[str], list[str]]:
 
 
 def check_route(scenario: Scenario, prefix: Sequence[str], cycle: Sequence[str]) -> CheckResult:
-    if len(scenario.robots) > 1:
+    if scenario.team:
         raise InputError("`check` takes the route of one robot; a team's mission depends on its timing too")
     if not cycle:
         raise InputError("the cycle is empty; expected at least one place")

@@ -84,6 +84,7 @@ def print_result(result: "RunResult") -> None:
         "Measured cost": measured,
         "Gap in prefix": "" if result.prefix_gap is None else f"{result.prefix_gap:,.2f} s",
         "Replans": f"{result.replans:,}" if result.replans else "",
+        "Waited": ", ".join(f"{each['name']} {each['waited']:,.1f} s" for each in result.more.get("robots", ())),
         "Events": ", ".join(f"{count:,} {kind}" for kind, count in result.events.items() if count),
         "Expectation": "" if result.unmet is None else "; ".join(result.unmet) or "met",
     }

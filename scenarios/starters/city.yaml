@@ -29,7 +29,6 @@ clauses:
   reload after each: {alternate: [customer, depot]}
   # written in LTL: G(school -> F market)
 
-# avoid: [high-street]                # roads that are ruled out
 # dwell: {depot: 10 s}                # time spent at a place, which counts in the cost
 
 # The route makes the longest time between two visits to these places as short as it can be.

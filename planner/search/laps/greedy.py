@@ -11,6 +11,8 @@ from planner.search.accepting import Targets
 from planner.search.bottleneck import Survey
 from planner.search.paths import SLACK, Search, Tree
 
+_LEEWAY_PER_NODE = 1e-8
+
 
 def greedy_lap(
     search: Search, targets: Targets, component: Survey, limit: float, chains: bool
@@ -65,7 +67,7 @@ class _Walk:
         In a region of thousands of stops each target has a best one of its own, and a search from each would take
         minutes. So what counts as nearly grows with the searching done: by 1% for each million nodes.
         """
-        leeway = self._searched * 1e-8
+        leeway = self._searched * _LEEWAY_PER_NODE
         members = np.flatnonzero(self._open())
         if leeway < 0.02 or len(members) < 3:
             return False
