@@ -18,6 +18,8 @@ from planner.search.fast import Problem
 from planner.search.paths import Search
 from planner.search.product import Network
 
+_MOST_TRIED = 5
+
 
 def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations, origin: str = "the start") -> NoPlanError:
     """`origin` is what the message calls the place that the run begins at."""
@@ -34,9 +36,11 @@ def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations, or
     if conflict([]):
         return NoPlanError(f"every way from {origin}, {start}, comes to a dead end{_closures(system)}")
     parts = _minimal(list(obligations.parts), conflict)
+    contradiction = _contradiction_near(parts, obligations.parts)
+    parts = contradiction or parts
     names = tuple(dict.fromkeys(obligations.mission.clauses[part.clause].name for part in parts))
     listed = _listed([_described(part, obligations) for part in parts])
-    if _contradict(parts):
+    if contradiction:
         verb = "cannot hold" if len(parts) == 1 else "contradict each other"
         return NoPlanError(f"{listed} {verb} on any map", names)
     verb = "cannot hold" if len(parts) == 1 else "cannot hold together"
@@ -57,6 +61,21 @@ def _minimal(parts: list[Part], conflict: Callable[[Sequence[Part]], bool]) -> l
         return needed(kept + of_second, bool(of_second), first) + of_second
 
     return needed([], False, parts)
+
+
+def _contradiction_near(conflict: list[Part], parts: Sequence[Part]) -> list[Part]:
+    """A minimal set that no map can satisfy, or none. That is the better reason, since no edit of the map cures it.
+
+    Spot cannot be handed the whole mission, so only the conflict is tried, and with it single parts on the same places.
+    """
+    if _contradict(conflict):
+        return conflict
+    names = {name for part in conflict for name in part.formula.names()}
+    related = [part for part in parts if part not in conflict and names.issuperset(part.formula.names())]
+    for other in related[:_MOST_TRIED]:
+        if _contradict(together := [part for part in parts if part in conflict or part is other]):
+            return _minimal(together, _contradict)
+    return []
 
 
 def _contradict(parts: Sequence[Part]) -> bool:

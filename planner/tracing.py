@@ -4,7 +4,7 @@ Names alone may fit several routes, since a place can be several states and two 
 The names are given the benefit of the doubt: the fitting routes form a small map, and the planner picks the best.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,18 +44,20 @@ def trace(
         if solution := fast_run(fitting, np.arange(len(first)), obligations_of(aim, fitting)):
             parts = (solution.route.prefix, solution.route.cycle)
             return Route(*(tuple(edges[list(part)].tolist()) for part in parts)).tightened()
-    raise NoPlanError(_why_stuck(system, names, len(prefix), stuck))
+    stuck_in = [state for position, state in nodes if position == stuck]
+    raise NoPlanError(_why_stuck(system, names, len(prefix), stuck, stuck_in))
 
 
 def _fitting(
     system: TransitionSystem, first: list[_Node], names: list[str], loop: int
-) -> tuple[list[_Node], list[tuple[int, int, int]], _Node]:
-    """The nodes that the names allow, breadth first; their links, each with its edge; and the last dead end."""
+) -> tuple[list[_Node], list[tuple[int, int, int]], int]:
+    """The nodes that the names allow, breadth first; their links, each with its edge; and where the last dead end is."""
     places = [system.places.find(name) for name in names]
     gates = _gates(system)
     # A route from another tool knows nothing of our branching points, so one that names none may pass them.
     unlisted = gates if {int(system.place_of[gate]) for gate in gates}.isdisjoint(places) else set()
-    nodes, number, links, stuck = list(first), {node: index for index, node in enumerate(first)}, [], first[0]
+    nodes, number, stuck = list(first), {node: index for index, node in enumerate(first)}, 0
+    links: list[tuple[int, int, int]] = []
     for source, (position, state) in enumerate(nodes):
         following, before = position + 1 if position + 1 < len(names) else loop, len(links)
         for edge in system.edges_from(state):
@@ -65,7 +67,7 @@ def _fitting(
                 if number.setdefault(node, len(nodes)) == len(nodes):
                     nodes.append(node)
                 links.append((source, number[node], edge))
-        stuck = (position, state) if len(links) == before else stuck
+        stuck = position if len(links) == before else stuck
     return nodes, links, stuck
 
 
@@ -75,13 +77,23 @@ def _gates(system: TransitionSystem) -> set[int]:
     }
 
 
-def _why_stuck(system: TransitionSystem, names: list[str], loop: int, stuck: _Node) -> str:
-    position, state = stuck
+def _why_stuck(system: TransitionSystem, names: list[str], loop: int, position: int, states: list[int]) -> str:
+    """`states` are those in which the vehicle can be at this position in the list."""
     here, there = names[position], names[position + 1 if position + 1 < len(names) else loop]
     step = f"step {position + 1}, from {here} to {there}"
     if position + 1 == len(names) and here == there:
         return f"{step}: the cycle returns to its first place by itself, so do not list that twice"
-    edges = system.edges_between(here, there).tolist()
-    if closed := [edge for edge in edges if edge in system.closed and system.sources[edge] == state]:
+    gates = _gates(system)
+
+    def ways(sources: Iterable[int]) -> Iterator[tuple[int, ...]]:
+        for edge in (edge for source in sources for edge in system.edges_from(source)):
+            if system.name_of(target := int(system.targets[edge])) == there:
+                yield (edge,)
+            elif target in gates:
+                yield from ((edge, *rest) for rest in ways([target]))
+
+    if closed := [edge for way in ways(states) for edge in way if edge in system.closed]:
         return f"{step}, uses {system.road_of(closed[0])}, which is ruled out"
-    return f"{step}, needs a U-turn or another forbidden turn" if edges else f"{step}, has no edge on the map"
+    if any(ways(np.flatnonzero(system.place_of == system.places.find(here)).tolist())):
+        return f"{step}, needs a U-turn or another forbidden turn"
+    return f"{step}, has no edge on the map"

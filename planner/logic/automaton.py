@@ -41,6 +41,11 @@ class Automaton:
         return self._accepting_from(self.transitions)
 
     @cached_property
+    def readable(self) -> list[int]:
+        """Per state, the letters after which it can still accept."""
+        return [reduce(or_, (t.letters for t in steps if t.target in self.live), 0) for steps in self.transitions]
+
+    @cached_property
     def content(self) -> frozenset[int]:
         """The states that are owed nothing: they accept if nothing more is ever visited."""
         return self._accepting_from([self.step(state, BLANK) for state in range(len(self.transitions))])

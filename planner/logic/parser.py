@@ -5,7 +5,7 @@ from planner.errors import InputError
 from planner.logic.formula import Formula, Op, apply, joined
 from planner.logic.scanner import Scanner, Vocabulary
 
-_BINDING = {Op.IMPLIES: 1, Op.IFF: 1, Op.XOR: 2, Op.OR: 3, Op.AND: 4}
+_BINDING = {Op.IMPLIES: 1, Op.IFF: 1, Op.OR: 2, Op.XOR: 3, Op.AND: 4}
 _TEMPORAL_BINDING = 5
 _UNARY_BINDING = 6
 

@@ -15,11 +15,10 @@ def patrol(places: Sequence[Formula]) -> Formula:
     return joined(Op.AND, map(recurring, places))
 
 
-def patrol_in_order(places: Sequence[Formula]) -> Formula:
-    """Keep visiting each; after one, the next comes before any other of them."""
+def patrol_in_order(places: Sequence[Formula], some: Formula) -> Formula:
+    """Keep visiting each; after one, the next comes before any other of them. `some` is their disjunction."""
     if len(places) < 3:
         return patrol(places)
-    some = joined(Op.OR, places)
     steps = [
         _always_if(here, apply(Op.NEXT, apply(Op.UNTIL, joined(Op.OR, [here, _not(some)]), there)))
         for here, there in pairwise([*places, places[0]])

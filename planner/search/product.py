@@ -7,7 +7,9 @@ map state of its class, so the product is built a class at a time with no loop o
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product as combinations_of
+from operator import and_
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -72,7 +74,9 @@ class Modes:
         following = self._following(network)
         while (mode := len(self.successors)) < len(self.classes):
             states = self.controls[mode][0]
-            self.successors.append({read: self._step(states, read) for read in following[self.classes[mode]]})
+            readable = reduce(and_, (r.automaton.readable[s] for r, s in zip(rules, states, strict=True)), allowed)
+            reads = (read for read in following[self.classes[mode]] if readable >> examples[read] & 1)
+            self.successors.append({read: self._step(states, read) for read in reads})
 
     @property
     def automaton_states(self) -> int:

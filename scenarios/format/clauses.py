@@ -65,7 +65,7 @@ def clause_text(clause: ClauseSection, vocabulary: Vocabulary, members: Callable
         return [formula for entry in entries for formula in _places(entry, vocabulary, members)]
 
     def some(entries: Sequence[str]) -> Formula:
-        return joined(Op.OR, each(entries))
+        return joined(Op.OR, each([_ranged_label(entry, vocabulary) or entry for entry in entries]))
 
     if clause.ltl is not None:
         return clause.ltl
@@ -79,22 +79,24 @@ def clause_text(clause: ClauseSection, vocabulary: Vocabulary, members: Callable
         return str(patterns.avoid(some(clause.avoid)))
     if clause.alternate:
         return str(patterns.alternate(*map(some, clause.alternate)))
-    listing = (
-        (clause.patrol, patterns.patrol),
-        (clause.patrol_in_order, patterns.patrol_in_order),
-        (clause.visit, patterns.visit),
-        (clause.sequence, patterns.sequence),
-    )
+    if clause.patrol_in_order:
+        return str(patterns.patrol_in_order(each(clause.patrol_in_order), some(clause.patrol_in_order)))
+    listing = ((clause.patrol, patterns.patrol), (clause.visit, patterns.visit), (clause.sequence, patterns.sequence))
     return next(str(pattern(each(entries))) for entries, pattern in listing if entries)
+
+
+def _ranged_label(entry: str, vocabulary: Vocabulary) -> str:
+    """The label in `each <label>`, or nothing."""
+    word, _, label = entry.partition(" ")
+    return label.strip() if word.lower() in ("each", "every") and not vocabulary.knows(entry) else ""
 
 
 def _places(entry: str, vocabulary: Vocabulary, members: Callable[[str], Sequence[str]]) -> list[Formula]:
     if vocabulary.knows(entry):
         return [named(entry)]
-    word, _, label = entry.partition(" ")
-    if word.lower() in ("each", "every") and label:
-        if not (places := members(label.strip())):
-            raise InputError(f"no place has the label {label.strip()!r}")
+    if label := _ranged_label(entry, vocabulary):
+        if not (places := members(label)):
+            raise InputError(f"no place has the label {label!r}")
         return [named(place) for place in places]
     formula = parse(entry, vocabulary)
     if not formula.is_boolean:

@@ -17,6 +17,7 @@ from scenarios.format.fields import plain_key
 Keys = tuple[str | int, ...]
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"lists and mappings are nested deeper than the limit of {limits.NESTING}"
 _HINTS = (
     (r"^\s*\t", "indent with spaces, not tabs"),
     (r"[:,\[-]\s*(\[\]|[!&*|>□])", "put the value in double quotes: YAML gives its first character a meaning"),
@@ -79,6 +80,8 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     lines = text.split("\n")
     marks = [mark for mark in (error.problem_mark, error.context_mark) if mark is not None]
     number = min(marks[0].line, len(lines) - 1) if marks else 0
+    if "nesting depth" in (error.problem or ""):  # libyaml scans ahead, so its own limit can come before ours
+        return InputError(f"{path}, line {number + 1}: {_TOO_DEEP}")
     hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, lines[number])), "")
     since = f" ({error.context}, from line {marks[-1].line + 1})" if error.context and marks else ""
     return InputError(f"{path}, line {number + 1}: not valid YAML: {error.problem}{since}{hint}")
@@ -110,7 +113,7 @@ class _Builder:
             return value
         self._counted(event, 1)
         if len(keys) > limits.NESTING:
-            raise self._fail(event, f"lists and mappings are nested deeper than the limit of {limits.NESTING}")
+            raise self._fail(event, _TOO_DEEP)
         if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|map|seq)", event.tag):
             raise self._fail(event, f"YAML takes {event.tag!r} for a tag; put the whole value in double quotes")
         value = self._content(event, events, keys)
