@@ -11,6 +11,7 @@ from planner.errors import LinkError
 
 SENSORS_AHEAD = 0.058  # metres from the axle to the floor sensors
 _STALL_TEST = 0.025  # metres asked of a wheel before its answer is judged
+_JITTER = 2  # ticks by which a standing wheel's counter may change
 
 Wheels = tuple[float, float]  # metres per second, left and right
 STILL: Wheels = (0.0, 0.0)
@@ -35,6 +36,7 @@ class Chassis:
     def __init__(self, driver: Driver, calibration: Calibration) -> None:
         self.driver, self.calibration = driver, calibration
         self.moving = False  # as far as the robot may have heard
+        self.rolling = False  # as far as its counters last showed
         self.stalled = ""  # names the wheel that does not turn as it is told
         self._ticks = calibration.ticks_for(driver.firmware)
         self._floor_sensors = (9, 10) if calibration.floor_sensors_swapped else (10, 9)
@@ -43,6 +45,7 @@ class Chassis:
     def sense(self) -> Reading:
         known = self.calibration
         infrared, left_ticks, right_ticks = self.driver.sample()
+        self.rolling = max(abs(left_ticks), abs(right_ticks)) > _JITTER
         if known.wheels_swapped:
             left_ticks, right_ticks = right_ticks, left_ticks
         left, right = left_ticks * self._ticks[0], right_ticks * self._ticks[1]
@@ -63,7 +66,7 @@ class Chassis:
     def drive(self, wheels: Wheels, seconds: float) -> None:
         """Hold these speeds until the next order, which is due in `seconds`."""
         if wheels == STILL:
-            if self.moving:
+            if self.moving or self.rolling:  # a stop can be overtaken, or an older reply be taken for its own
                 self.stop()
             return
         self.moving = True

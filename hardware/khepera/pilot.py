@@ -21,7 +21,7 @@ from planner.maps.taping import Taping
 SLOWEST, FASTEST = 0.025, 0.12
 _STRIDE = 0.0042  # metres per tick, for at least three samples on a bar
 _TICKS = (0.035, 0.1)  # the shortest and the longest, in seconds; the sensors are scanned every 0.033
-_IDLE_TICK = 1.0  # only to see that the robot is still there
+_IDLE_TICK = 1.0  # only to see that the robot is still there, and still stands
 _POSE_EVERY = 0.5
 _LONGEST_CALL = 0.1  # of `advance` on the wall clock
 
@@ -145,9 +145,9 @@ class Pilot:
             self._give_up(str(lost))
         self._chassis.drive(wheels, self._period)
         self._show((wheels[0] + wheels[1]) / 2, began)
-        working = self._manoeuvre is not None or self._moves
+        working = (self._manoeuvre is not None or self._moves) and not self._paused
         # A late tick is not made up for, which would be a lurch.
-        self._next_tick = began + (self._period if working and not self._paused else _IDLE_TICK)
+        self._next_tick = began + (self._period if working or self._chassis.rolling else _IDLE_TICK)
 
     def _decide(self) -> Wheels:
         if self._chassis.stalled:

@@ -8,7 +8,7 @@ from planner.execution.messages import Obstruction, OrderKind, Pose
 from planner.maps.geometry import pose_along
 from planner.maps.primitives import Primitive
 from planner.maps.taping import TAPE_WIDTH, MarkKind
-from sim.khepera import Build, Faults, Floor
+from sim.khepera import Build, Faults, Floor, K3Server
 from sim.world.trouble import Obstacle, RandomObstacles, Span, Trouble
 from tests.khepera_rides import city, kinds, moves_along, moves_through, ride_from, state_of
 
@@ -268,3 +268,17 @@ def test_it_does_not_depend_on_the_sensors_undocumented_spot(spot):
     moves = moves_through(*TO_P2, "I2", "P5.gate", "P5")
     with ride_from("P3", floor=Floor(city()[1], spot=spot, error=0.006)) as ride:
         assert kinds(ride.drive(moves)).count("arrived") == len(moves)
+
+
+@pytest.mark.parametrize("why", ["route ends", "paused", "lost"])
+def test_a_speed_command_that_arrives_after_the_stop_does_not_drive_it_away(why):
+    """Datagrams can overtake each other, and the polls of a standing robot keep its watchdog quiet."""
+    with ride_from("P3.gate", udp=True, floor=torn_floor() if why == "lost" else None) as ride:
+        ride.drive(moves_through("P3.gate", "I4"), seconds=3 if why == "paused" else math.inf)
+        if why == "paused":
+            ride.order(OrderKind.PAUSE)
+        ride.run(0.01)
+        stopped_at = ride.robot.x, ride.robot.y
+        K3Server(ride.robot).answer(b"$K3DRV,REQ,CTRL,9000,9000")
+        ride.run(30)
+        assert math.dist(stopped_at, (ride.robot.x, ride.robot.y)) < 0.015
