@@ -8,6 +8,7 @@ them. Each peer is a process of its own, so both figures cover four hops through
 import math
 import socket
 import statistics
+import sys
 import time
 from multiprocessing import get_context
 from queue import SimpleQueue
@@ -131,9 +132,12 @@ def main() -> None:
                 peer.kill()
     print(f"{ROUNDS} rounds of {SCENARIO} on the embedded broker; states of {statistics.median(sizes):,.0f} bytes")
     print(f"{'':8}{'state to order':>16}{'bare round trip':>17}{'ratio':>8}{'target':>8}")
+    missed = False
     for label, percentile in (("median", 50), ("95%", 95)):
         ours, bare = (statistics.quantiles(times, n=100)[percentile - 1] for times in (orders, echoes))
         print(f"{label:8}{ours * 1e3:13.2f} ms{bare * 1e3:14.2f} ms{ours / bare:8.1f}{TARGET:8.1f}")
+        missed |= ours / bare > TARGET
+    sys.exit(1 if missed else 0)
 
 
 if __name__ == "__main__":

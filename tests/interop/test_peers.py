@@ -69,7 +69,9 @@ def test_our_executor_drives_the_virtual_vehicle_for_three_laps(mosquitto, peer)
     assert (result["verdict"], result["visited"]) == ("ok", plan.prefix + 3 * plan.cycle + plan.cycle[:1])
     ids, reached = MapIds(scenario.system), rigs.nodes_reached(listener.on("state"))[1:]  # after its made-up "0"
     assert [scenario.system.name_of(ids.state_of(node)) for node in reached] == result["visited"]
-    assert not any(state["errors"] for state in listener.on("state") if state["orderId"])
+    errors = {error["errorDescription"] for state in listener.on("state") for error in state["errors"]}
+    # If its `connection` message is slow to come, it is first hailed in a version that it refuses.
+    assert [error for error in errors if "instantActions version: 2.1.0" not in error] == []
 
 
 def test_the_virtual_vehicle_is_paused_cancelled_part_way_and_sent_another_way(mosquitto, peer, tmp_path):

@@ -123,7 +123,8 @@ class Master:
             if not channel.version_is_known:  # some vehicles ignore all but their own
                 channel.stamper.version = OLD_VERSION if channel.stamper.version == VERSION else VERSION
 
-        self._listen(0.0)
+        # Its retained `connection` message tells its version. Asked in another, it may list an error for a long time.
+        self._insist(lambda: None, lambda: channel.version_is_known, _ASK_SECONDS)
         if not self._insist(ask, lambda: channel.latest, self._timeout):
             where = f"{self._connection.address}, topic {channel.name.topic('state')}"
             raise LinkError(f"{channel.silence(self._timeout)} (listening on {where})")
