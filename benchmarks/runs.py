@@ -79,7 +79,7 @@ def second_worker(runs: int) -> Row:
     return "trials a second, two workers / one", one / two, ">= 1.7", one / two >= 1.7, figures
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--laps", type=int, default=100_000, help="of the long runs, which take minutes")
     parser.add_argument("--runs", type=int, default=2000, help="trials for each number of workers")
@@ -92,10 +92,13 @@ def main() -> None:
         lambda: second_worker(asked.runs),
     ]
     print(f"{'':<54}{'ratio':>7}  target")
+    missed = False
     for measure in measures:
         name, ratio, target, met, figures = measure()
         print(f"{name:<54}{ratio:>7.2f}  {target:<8}{'met' if met else 'MISSED':<8}{figures}", flush=True)
+        missed |= not met
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -62,6 +62,7 @@ class Car:
         self._along, self._rate, self._since = 0.0, 0.0, 0.0  # the motion along `way`, as of its last change
         self._stay = 0.0  # seconds of standing still to come before the next move
         self._stay_begun = self._in_lot = False
+        self._unreported: Event | None = None  # the last arrival, if its sensor event was missed
         self._paused = self._cancelled = self._blocked = self._lost = self._abandon = False
         self._process = env.process(self._live())
 
@@ -193,9 +194,10 @@ class Car:
                 self._report(sensor, move.step, way.target if mark == 1.0 else NOWHERE, way.edge)
         self.state, self._step = way.target, move.step
         self._stay_begun, self._in_lot = False, sensor is EventKind.PARKED
+        self._unreported = Event(self._env.now, EventKind.ARRIVED, move.step, way.target, way.edge, "", self._robot)
         # A car that has to stop here does know that it has arrived.
         if noticed or not self._moves or self._moves[0].source != way.target:
-            self._report(EventKind.ARRIVED, move.step, way.target, way.edge)
+            self._report_arrival()
 
     def _drive(self, way: Way, mark: float, rate: float) -> _Attempt:
         """Drive on to the fraction `mark`. False if the move is cancelled and cannot, or need not, be ended."""
@@ -270,14 +272,20 @@ class Car:
         self._show()
         self._report_ready()
 
+    def _report_arrival(self) -> None:
+        if self._unreported:
+            self._on_event(self._unreported)
+            self._unreported = None
+
     def _get_lost(self, reason: str) -> None:
+        self._report_arrival()  # no later report will show that the car came this far
         self._moves.clear()
         self._lost, self._cancelled = True, False
         self._report(EventKind.LOST, self._step, detail=reason)
 
     def _report_ready(self) -> None:
         self._moves.clear()
-        self._cancelled, self._last_given = False, self._step
+        self._cancelled, self._last_given, self._unreported = False, self._step, None
         self._report(EventKind.READY, self._step, self.state)
 
     def _report(

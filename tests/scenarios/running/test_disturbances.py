@@ -118,6 +118,11 @@ def test_a_lost_car_ends_a_run_that_nobody_attends(disturbed):
     assert "lost" in result.reason
 
 
+def test_places_passed_unreported_before_the_car_is_lost_are_still_visited(disturbed):
+    result, _ = disturbed({"lost": 25, "missed_events": 1})
+    assert (result.verdict, result.visited) == ("stopped", ["home", "g", "bridge"])
+
+
 def test_link_delay_costs_time_only_when_too_little_is_released(disturbed):
     (short, _), (long, _) = (disturbed({"link": {"delay": 1}}, ahead=ahead) for ahead in (1, 4))
     assert short.visited == long.visited == [*BY_BRIDGE * 3, "home"]
