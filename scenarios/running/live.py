@@ -9,6 +9,7 @@ from planner.errors import InputError
 from planner.execution.log import Ended, Entry, Planned, Scene, Visit
 from planner.execution.messages import NOWHERE, Event, EventKind, Order
 from planner.execution.vehicle import Vehicle
+from planner.teams.plan import TeamPlan
 from scenarios.briefing import Briefing
 from scenarios.format.disturbances import Expect
 from scenarios.result import RunResult
@@ -168,6 +169,8 @@ class Run:
     def _why_stuck(self) -> str:
         for robot, edge in self._obstructed.items():
             where = "" if edge == NOWHERE else f" on {self.briefing.systems[robot].road_of(edge)}"
+            if isinstance(self.briefing.plan, TeamPlan):
+                return f"an obstacle{where} stays for good, in the way of {self.scene.robots[robot].name}"
             return f"an obstacle{where} stays for good; with an `obstacle_limit` the vehicle looks for a way round"
         return "nothing more can happen"
 
