@@ -19,6 +19,7 @@ _COUNT_SLACK = 60  # ticks by which a reading may differ from what was expected 
 _MOST_COUNTS = 6  # readings of the counters for one sample
 _LARGEST_TARGET = 9_000_000  # an argument holds seven digits
 _COUNTERS = re.compile(rb"r,(-?\d{1,10}),(-?\d{1,10})")
+_CHARGE = re.compile(rb"v,(100|\d{1,2})")
 _DATA = re.compile(rb"\$K3DRV,RES,DATA,IR,11,([-\d,]+),ENC,2,(-?\d{1,10}),(-?\d{1,10})")
 
 
@@ -92,9 +93,9 @@ class Driver(ABC):
         """The charge in per cent, where the protocol tells."""
         return None
 
-    def _ask(self, request: bytes, parse: Callable[[bytes], _T]) -> _T:
-        heard = b""
-        for timeout in self._timeouts:
+    def _ask(self, request: bytes, parse: Callable[[bytes], _T], tries: int | None = None) -> _T:
+        heard, timeouts = b"", self._timeouts[:tries]
+        for timeout in timeouts:
             try:
                 self._channel.write(request + self._line_end)
                 reply = self._channel.read(timeout)
@@ -108,7 +109,7 @@ class Driver(ABC):
             heard = reply or heard
             self.repeats += 1
         what = f"its last reply was {heard[:60]!r}" if heard else "it is silent"
-        raise LinkError(f"the Khepera gave no good reply to {request.decode()} in {len(self._timeouts)} tries; {what}")
+        raise LinkError(f"the Khepera gave no good reply to {request.decode()} in {len(timeouts)} tries; {what}")
 
     def _ticks_made(self, counts: Counts, read_again: Callable[[], Counts]) -> Counts:
         """Neither protocol has a checksum, so a surprising count is believed only once it has been read twice."""
@@ -155,7 +156,7 @@ class AsciiDriver(Driver):
 
     def battery(self) -> int | None:
         with suppress(LinkError):  # only the KoreBot's server is known to have this command
-            return self._ask(b"V,5", lambda reply: int(_matched(re.compile(rb"v,(\d{1,3})"), reply)[1]))
+            return self._ask(b"V,5", lambda reply: int(_matched(_CHARGE, reply)[1]), tries=2)
         return None
 
     def _hold_speeds(self, left: int, right: int) -> None:

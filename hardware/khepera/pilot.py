@@ -23,6 +23,7 @@ _STRIDE = 0.0042  # metres per tick, for at least three samples on a bar
 _TICKS = (0.035, 0.1)  # the shortest and the longest, in seconds; the sensors are scanned every 0.033
 _IDLE_TICK = 1.0  # only to see that the robot is still there, and still stands
 _POSE_EVERY = 0.5
+_CHARGE_EVERY = 60.0
 _LONGEST_CALL = 0.1  # of `advance` on the wall clock
 
 
@@ -46,6 +47,8 @@ class Pilot:
         self._period = min(max(_STRIDE / self._speed, _TICKS[0]), _TICKS[1])
         self._course_of = cache(partial(Course, system, taping))
         self.primitives = Primitives(chassis, self._speed, self._period, taping.marks[start])
+        self.charge = chassis.driver.battery()  # per cent, where the link tells
+        self._next_charge = math.inf if self.charge is None else _CHARGE_EVERY
         self._zero = clock.now
         self._slept_until = 0.0  # rounding can leave the clock a hair short of it
         self._next_tick = self._next_pose = 0.0
@@ -145,9 +148,16 @@ class Pilot:
             self._give_up(str(lost))
         self._chassis.drive(wheels, self._period)
         self._show((wheels[0] + wheels[1]) / 2, began)
+        self._read_charge()
         working = (self._manoeuvre is not None or self._moves) and not self._paused
         # A late tick is not made up for, which would be a lurch.
         self._next_tick = began + (self._period if working or self._chassis.rolling else _IDLE_TICK)
+
+    def _read_charge(self) -> None:
+        if self.now >= self._next_charge:
+            self._next_charge = self.now + _CHARGE_EVERY
+            if (charge := self._chassis.driver.battery()) is not None:
+                self.charge = charge
 
     def _decide(self) -> Wheels:
         if self._chassis.stalled:

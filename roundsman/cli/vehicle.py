@@ -84,16 +84,20 @@ def vehicle(
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
             if (number := getattr(signal, name, None)) and signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, lambda *_: serving.server.stop())
-        _announce(serving, source, as_json)
+        shared_options = {"--start": start, "--formula": formula, "--optimize": optimize, "--broker-ca": broker_ca}
+        given = [str(word) for option in shared_options.items() if option[1] for word in option]
+        _announce(serving, [source, *given], as_json)
         serving.server.serve()
 
 
-def _announce(serving: "Serving", source: str, as_json: bool) -> None:
+def _announce(serving: "Serving", arguments: list[str], as_json: bool) -> None:
+    """`arguments` are those that the run must repeat."""
     ids = [str(name) for name in serving.ids]
     if as_json:
         shared.print_json({"broker": str(serving.broker), "vehicles": ids, "places": serving.places})
     else:
         robots = ", ".join(f"{name} at {place}" for name, place in zip(ids, serving.places, strict=True))
-        command = ["roundsman", "run", source, "--broker", serving.broker.url, "--vehicle", f"vda5050:{','.join(ids)}"]
+        link = ["--broker", serving.broker.url, "--vehicle", f"vda5050:{','.join(ids)}"]
+        command = ["roundsman", "run", *arguments, *link]
         print(f"Serving {robots} on {serving.broker}. Ctrl-C stops it. To drive it:\n  {shlex.join(command)}")
     sys.stdout.flush()

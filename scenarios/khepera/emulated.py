@@ -110,6 +110,10 @@ class EmulatedKhepera:
     def now(self) -> float:
         return math.inf if self._stalled else self.pilot.now
 
+    @property
+    def charge(self) -> int | None:
+        return self.pilot.charge
+
     def send(self, order: Order) -> None:
         self._stalled = False
         self.pilot.send(order)

@@ -22,6 +22,7 @@ Obey = Callable[[OrderKind, tuple[Move, ...], int], None]  # the kind, the moves
 
 class Agv:
     def __init__(self, system: TransitionSystem, obey: Obey) -> None:
+        self.charge = 100.0  # per cent; the standard requires a figure, even of a vehicle that has none
         self._ids, self._obey = MapIds(system), obey
         self._book = OrderBook()
         self._at, self._step = NOWHERE, 0
@@ -118,7 +119,7 @@ class Agv:
             "driving": self.driving(now),
             "paused": self._paused,
             "operatingMode": "AUTOMATIC",
-            "batteryState": {"batteryCharge": 100.0, "charging": False},  # required, and a `Vehicle` does not tell
+            "batteryState": {"batteryCharge": self.charge, "charging": False},
             "errors": list(self._errors.values()),
             "safetyState": {"eStop": "NONE", "fieldViolation": words.OBSTACLE in self._errors},
             "maps": [{"mapId": MAP_ID, "mapVersion": self._ids.version, "mapStatus": "ENABLED"}],

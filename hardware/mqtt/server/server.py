@@ -199,6 +199,8 @@ class Server:
                     toggled.add(report.robot)
                 self._now = max(self._now, report.time)
             post.take(report)
+        if (charge := getattr(self._vehicle, "charge", None)) is not None:  # a Khepera, which is served alone
+            self._posts[0].agv.charge = float(charge)
         if self._vehicle.now < math.inf:
             self._now = self._vehicle.now
 

@@ -282,3 +282,11 @@ def test_a_speed_command_that_arrives_after_the_stop_does_not_drive_it_away(why)
         K3Server(ride.robot).answer(b"$K3DRV,REQ,CTRL,9000,9000")
         ride.run(30)
         assert math.dist(stopped_at, (ride.robot.x, ride.robot.y)) < 0.015
+
+
+def test_the_battery_is_read_again_as_time_passes(monkeypatch):
+    with ride_from("P3") as ride:
+        monkeypatch.setattr("sim.khepera.protocols._BATTERY", ("41",) * 6)
+        assert ride.vehicle.charge == 82
+        ride.run(65)
+        assert ride.vehicle.charge == 41

@@ -119,7 +119,7 @@ def test_a_served_khepera_loads_no_spot_or_pygame_and_signs_off_on_sigterm():
         ) as served,
     ):
         assert "--vehicle vda5050:roundsman/car" in served.stdout.readline() + served.stdout.readline()
-        listener.state()
+        assert listener.state()["batteryState"]["batteryCharge"] == 82  # the emulator's, read over the serial link
         libraries = Path(f"/proc/{served.pid}/maps").read_text()
         served.terminate()
         assert served.wait() == 0
