@@ -16,6 +16,7 @@ from planner.teams.timeline import Timeline
 
 _MARGIN = 1e-4  # ticks, so that there is an instant between one robot's leaving and the next one's coming
 _HAIR = 1e-7
+_KEPT = 0.96  # of the spacing in a lane, under drift; the rest is slack, without which no blocks would be short enough
 
 
 class Progress(NamedTuple):
@@ -67,6 +68,10 @@ class Handover(NamedTuple):
     freed: float
     needed: float
 
+    @property
+    def slack(self) -> float:
+        return self.needed - self.freed
+
     def among(self, ticks: Sequence[float]) -> Sequence[float]:
         """Those of these ascending ticks at which a meeting would do."""
         return ticks[bisect_right(ticks, self.freed + _HAIR) : bisect_left(ticks, self.needed - _HAIR)]
@@ -112,17 +117,24 @@ def _of_lanes(timeline: Timeline, roads: Sequence[Road]) -> Iterator[Handover]:
     for of_lane in passages.values():
         for leader, follower in combinations(sorted(of_lane), 2):
             if leader.robot != follower.robot:
-                yield from _by_blocks(leader, follower)
+                yield from _by_blocks(leader, follower, max(roads[each.robot].spacing for each in (leader, follower)))
 
 
-def _by_blocks(leader: _Passage, follower: _Passage) -> list[Handover]:
-    """Cut the lane into blocks so short that the leader is out of each before the follower is in it."""
-    robots, length = frozenset({leader.robot, follower.robot}), min(leader.length, follower.length)
-    if min(follower.tick(to_go) - leader.tick(to_go) for to_go in (0.0, length)) <= _MARGIN:
+def _by_blocks(leader: _Passage, follower: _Passage, spacing: float) -> list[Handover]:
+    """Cut the lane into blocks so short that the leader is well clear of each before the follower is in it."""
+    robots = frozenset({leader.robot, follower.robot})
+    for room in (_KEPT * spacing, 0.0):  # a drive that takes next to no time leaves no instant to meet at but for order
+        length = min(leader.length + room, follower.length)
+
+        def block(into: float, out: float, room: float = room) -> Handover:
+            return Handover(robots, leader.tick(max(out - room, 0.0)), follower.tick(into))
+
+        if all(block(to_go, to_go).slack > _MARGIN for to_go in (0.0, min(room, length), length)):
+            break
+    else:
         raise AssertionError("a fault in Roundsman: one robot overtakes another in the plan")
     for blocks in count(1):
-        marks = np.linspace(length, 0.0, blocks + 1).tolist()
-        cut = [Handover(robots, leader.tick(out), follower.tick(into)) for into, out in pairwise(marks)]
-        if all(each.needed - each.freed > _MARGIN for each in cut):
+        cut = [block(*ends) for ends in pairwise(np.linspace(length, 0.0, blocks + 1).tolist())]
+        if all(each.slack > _MARGIN for each in cut):
             break
     return cut

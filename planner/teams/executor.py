@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from planner.execution.executor import Settings
-from planner.execution.log import ClauseState, Closures, Ended, Entry, Verdict, Visit
-from planner.execution.messages import Event, EventKind, Order, OrderKind
+from planner.execution.log import ClauseState, Closures, Ended, Entry, Notice, Verdict, Visit
+from planner.execution.messages import NOWHERE, Event, EventKind, Order, OrderKind
 from planner.execution.monitor import Gaps, Monitor
 from planner.execution.outcome import SENSOR_EVENTS, VISITS_KEPT, Outcome
 from planner.plan import significant
+from planner.teams.closures import ClosedRoads
 from planner.teams.driver import Driver
 from planner.teams.plan import TeamPlan
 from planner.teams.standstill import deadlock_of
@@ -28,8 +29,6 @@ class TeamOutcome(Outcome):
 class TeamExecutor:
     """The monitor reads the real word: a letter for each lone arrival, and one for each meeting when it is complete."""
 
-    waiting = False  # a team never stands for want of a plan: it stops
-
     def __init__(self, plan: TeamPlan, settings: Settings | None = None) -> None:
         self.plan = plan
         self.deadline = math.inf  # when a TICK is due
@@ -38,10 +37,10 @@ class TeamExecutor:
         self._drivers = [Driver(plan.schedule, robot, self._settings.laps) for robot in range(len(plan.team))]
         self._monitor, self._gaps = Monitor(plan.schedule.letters.obligations), Gaps()
         self._now = self._last_visit = self._last_change = 0.0
-        self._laps, self._begun = 0, False
+        self._laps, self._begun, self._paused = 0, False, False
         self._visited: list[tuple[int, int]] = []  # robot, state
         self._waited = [0.0] * len(self._drivers)
-        self._closed: dict[str, list[frozenset[int]]] = {}  # road -> its edges on each robot's map
+        self._roads, self._hindrance = ClosedRoads(plan.team), ""
         self._counts: Counter[EventKind] = Counter(dict.fromkeys(SENSOR_EVENTS, 0))
         self._out: list[Entry] = [plan.planned()]
         self._handlers: dict[EventKind, Callable[[Event], None]] = {
@@ -55,8 +54,8 @@ class TeamExecutor:
             EventKind.LOST: lambda event: self._give_up(event, f"is lost: {event.detail}", "the others were stopped"),
             EventKind.FAILED: lambda event: self._give_up(event, f"failed: {event.detail}", "the others were stopped"),
             EventKind.LOCATED: lambda event: self._give_up(event, "was moved by hand", _NO_REPLANNING),
-            EventKind.PAUSE: lambda _: self._order_all(OrderKind.PAUSE),
-            EventKind.RESUME: lambda _: self._order_all(OrderKind.RESUME),
+            EventKind.PAUSE: self._on_pause,
+            EventKind.RESUME: self._on_pause,
             EventKind.STOP: self._on_stop,
         }
 
@@ -69,8 +68,14 @@ class TeamExecutor:
         if handler := self._handlers.get(event.kind):
             handler(event)
             self._set_deadline()
+            self._note_hindrance()
         out, self._out = self._out, []
         return out
+
+    @property
+    def waiting(self) -> bool:
+        """Whether a robot stands for a closed road."""
+        return bool(self._hindrance)
 
     def outcome(self) -> TeamOutcome:
         ended = self.ended or Ended(self._now, Verdict.STOPPED, "the run has not ended")
@@ -170,8 +175,11 @@ class TeamExecutor:
         if self.ended is None and self._laps == self._settings.laps:
             self._end(Verdict.OK, "")
         for robot in beat.robots if self.ended is None else ():
-            if moves := self._drivers[robot].release(self._settings.ahead):
-                self._out.append(Order(self._now, OrderKind.DRIVE, moves, robot=robot))
+            self._release(robot)
+
+    def _release(self, robot: int) -> None:
+        if moves := self._drivers[robot].release(self._settings.ahead):
+            self._out.append(Order(self._now, OrderKind.DRIVE, moves, robot=robot))
 
     def _read(self, states: Mapping[int, int], time: float, ends_lap: bool = False) -> None:
         letters, monitor = self._schedule.letters, self._monitor
@@ -200,6 +208,7 @@ class TeamExecutor:
             driver.blocked_since = None
         elif driver.blocked_since is None:
             driver.blocked_since = event.time
+            driver.blocked_on = driver.held[0].edge if event.edge == NOWHERE else event.edge
 
     def _set_deadline(self) -> None:
         blocked = [driver.blocked_since for driver in self._drivers if driver.blocked_since is not None]
@@ -216,28 +225,33 @@ class TeamExecutor:
             self._end(Verdict.STOPPED, f"deadlock: {deadlock}")
             return
         driver = min(self._drivers, key=lambda each: math.inf if each.blocked_since is None else each.blocked_since)
-        road = driver.system.road_of(driver.held[0].edge)
+        road = driver.system.road_of(driver.blocked_on)
         self._end(Verdict.STOPPED, f"an obstacle stayed on {road}, in the way of {driver.name}; {_NO_REPLANNING}")
 
     def _on_road(self, event: Event) -> None:
-        edges = self.plan.team.edges_of_road(event.detail)
         if event.kind is EventKind.ROAD_CLOSED:
-            self._closed[event.detail] = edges
+            self._roads.close(event.detail)
         else:
-            self._closed = {
-                road: closed
-                for road, closed in self._closed.items()
-                if not all(some <= more for some, more in zip(closed, edges, strict=True))
-            }
-        needing = []
+            self._roads.open(event.detail)
+            self._hindrance = ""  # whatever remains of it is news again
         for robot, driver in enumerate(self._drivers):
-            closed = frozenset[int]().union(*(each[robot] for each in self._closed.values()))
+            closed, halted = self._roads.edges(robot), driver.halted
             self._out.append(Closures(self._now, tuple(sorted(closed)), robot))
-            needing += [driver.name] * bool(closed & driver.edges_ahead())
-        if needing:
-            self._end(
-                Verdict.STOPPED, f"{event.detail} closed on the route of {' and '.join(needing)}; {_NO_REPLANNING}"
-            )
+            driver.keep_off(closed, self._now)
+            if driver.halted != halted and not self._paused:
+                self._out.append(Order(self._now, OrderKind.PAUSE if driver.halted else OrderKind.RESUME, robot=robot))
+            if self._begun:
+                self._release(robot)
+
+    def _note_hindrance(self) -> None:
+        before, self._hindrance = self._hindrance, self._roads.hindrance(self._drivers)
+        if self._hindrance not in ("", before) and self.ended is None:
+            self._out.append(Notice(self._now, f"Waiting: {self._hindrance}"))
+
+    def _on_pause(self, event: Event) -> None:
+        self._paused = event.kind is EventKind.PAUSE
+        kind = OrderKind.PAUSE if self._paused else OrderKind.RESUME
+        self._out += [Order(self._now, kind, robot=r) for r, each in enumerate(self._drivers) if not each.halted]
 
     # The end.
 
@@ -245,11 +259,10 @@ class TeamExecutor:
         if self.ended is None:
             self._end(Verdict.STOPPED, f"{self._drivers[event.robot].name} {what}; {outcome}")
 
-    def _order_all(self, kind: OrderKind) -> None:
-        self._out += [Order(self._now, kind, robot=robot) for robot in range(len(self._drivers))]
-
     def _on_stop(self, event: Event) -> None:
-        if event.detail or self._settings.laps is not None:
+        if self._hindrance:
+            self._end(Verdict.STOPPED, f"{self._hindrance}; {_NO_REPLANNING}")
+        elif event.detail or self._settings.laps is not None:
             self._end(Verdict.STOPPED, event.detail or f"ended after {self._laps} of {self._settings.laps} laps")
         else:
             self._end(Verdict.OK, "")

@@ -120,7 +120,8 @@ def _refusal(rounding: Rounding) -> str:
     advice = "No resolution is coarse enough: use"
     if fitting:
         best = fitting[-1]
-        advice = f"Set `resolution: {best.resolution:g}`, which changes an edge by up to {best.share:.0%}, or use"
+        change = f"an edge by up to {math.ceil(100 * best.share)}%" if best.share else "no edge"
+        advice = f"Set `resolution: {best.resolution:g}`, which changes {change}, or use"
     return (
         f"the team is too large: at a resolution of {rounding.resolution:g} it has up to {states} joint states and "
         f"{edges} edges, and the limits are {limits.TEAM_STATES:,} and {limits.TEAM_EDGES:,}. {advice} fewer robots, "

@@ -26,7 +26,9 @@ def deadlock_of(drivers: Sequence[Driver]) -> str:
 
 def _ends(driver: Driver) -> list[str]:
     """The place at which it stands, or the two between which it does."""
-    system, move = driver.system, driver.stage(driver.made + (not driver.waits) or 1).move
-    if driver.waits and (move.end == 1 or not driver.made):
-        return [system.name_of(driver.state)]
-    return [system.name_of(move.source), system.name_of(system.targets[move.edge])]
+    system, edge = driver.system, driver.blocked_on
+    if driver.waits:
+        if not driver.made or (move := driver.stage(driver.made).move).end == 1:
+            return [system.name_of(driver.state)]
+        edge = move.edge
+    return [system.name_of(system.sources[edge]), system.name_of(system.targets[edge])]

@@ -67,7 +67,7 @@ class _Pruning:
         everyone = tuple(range(len(timeline.team)))
         ticks: list[float] = list(timeline.arrivals)
         passing = handovers(timeline, roads) if roads else []
-        for handover in sorted(passing, key=lambda each: each.needed - each.freed):
+        for handover in sorted(passing, key=lambda each: each.slack):
             if not handover.among(ticks):
                 insort(ticks, (handover.freed + handover.needed) / 2)
         self._meetings = dict.fromkeys(ticks, everyone)

@@ -14,4 +14,4 @@ clauses:
   r2 gathers and uploads by turns: {alternate: [r2.gather, r2.upload]}
 optimize: upload
 keep_apart: true
-resolution: 6 s  # coarse, so that it plans at once; with 2 s the cost is 3% less
+resolution: 12 s  # coarse, so that it plans quickly; with 3 s the cost is 2% less

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from planner.execution.log import ClauseState, Closures, Ended, Entry, Notice, Planned, Scene, Visit
-from planner.execution.messages import NOWHERE, Event, EventKind, Obstruction, Pose
+from planner.execution.messages import NOWHERE, Event, EventKind, Obstruction, Order, Pose
 
 KEPT_GAPS = 40
 _KEPT_NEWS = 24
@@ -35,6 +35,8 @@ class Car:
     blocked: bool = False
     lost: bool = False
     failed: bool = False
+    given: int = 0  # the step of the last move that it was given
+    idle: bool = False  # it has made that move
 
 
 class RunState:
@@ -69,6 +71,8 @@ class RunState:
                 self._move(entry)
             case Event():
                 self._happen(entry)
+            case Order() if entry.moves:
+                self.cars[entry.robot] = replace(self.cars[entry.robot], given=entry.moves[-1].step, idle=False)
             case Visit():
                 self._visit(entry)
             case Planned():
@@ -105,6 +109,7 @@ class RunState:
                 car = replace(car, blocked=False)
             case EventKind.ARRIVED | EventKind.READY:
                 car = replace(car, state=event.state, blocked=False, lost=False, failed=False)
+                car = replace(car, idle=event.step >= car.given)
             case EventKind.LOCATED:
                 car = Car(event.state)
             case EventKind.LOST:
@@ -114,12 +119,16 @@ class RunState:
             case EventKind.ROAD_CLOSED | EventKind.ROAD_OPENED:
                 others = tuple(road for road in self.closed_roads if road != event.detail)
                 self.closed_roads = (*others, event.detail) if event.kind is EventKind.ROAD_CLOSED else others
+                if event.kind is EventKind.ROAD_OPENED and len(self.cars) > 1:
+                    self.notice = ""
             case EventKind.PAUSE | EventKind.RESUME:
                 self.paused = event.kind is EventKind.PAUSE
         self.cars[event.robot] = car
 
     def _visit(self, visit: Visit) -> None:
-        self.clauses, self.laps, self.notice = visit.clauses, visit.laps, ""
+        self.clauses, self.laps = visit.clauses, visit.laps
+        if len(self.cars) == 1:  # in a team, another robot may still be waiting
+            self.notice = ""
         if visit.gap is not None or visit.state in self.scene.robots[visit.robot].optimized:
             self.gap_began = visit.time
         if visit.gap is not None:

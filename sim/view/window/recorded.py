@@ -33,7 +33,8 @@ class Recorded:
     )
 
     def __init__(self, scene: Scene, entries: Iterable[Entry], complete: bool, speed: float | None) -> None:
-        shown = (entry for entry in entries if not isinstance(entry, Order))
+        # Orders show only in a team, where they tell that a robot waits.
+        shown = (entry for entry in entries if len(scene.robots) > 1 or not isinstance(entry, Order))
         self._entries: list[Entry] = list(islice(shown, MOST_ENTRIES))
         too_long = next(shown, None) is not None
         self.cut = "too long to show on" if too_long else "" if complete else "recording cut here"
