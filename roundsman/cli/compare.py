@@ -25,21 +25,27 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Set two recordings side by side: time per edge, gaps, and where they part."""
+    from roundsman.cli.telling import plain
     from scenarios import recording
 
     comparison = recording.compare(a, b)
     if as_json:
         shared.print_json(comparison.as_json())
         return
+    names = max(comparison.a.robots, comparison.b.robots, key=len)
     _print_sides(comparison)
-    _print_edges(comparison.edges)
+    _print_edges(comparison.edges, names)
     gaps = list(zip_longest(comparison.a.gaps, comparison.b.gaps))
     rows = [(str(number), *_times(*pair)) for number, pair in enumerate(gaps[:_GAPS], start=1)]
     _print_table(("Gap", "A", "B", "B - A"), rows, f"the first {_GAPS} of {len(gaps):,}" * (len(gaps) > _GAPS))
     if parting := comparison.parting:
+        where = f"after {parting.after}" if parting.after else "at the start"
+        whose = f" of {names[parting.robot]}" * (len(names) > 1)
+        a_goes, b_goes = f"{parting.a} at {parting.time_a:,.1f} s", f"{parting.b} at {parting.time_b:,.1f} s"
         print(
-            f"They part {f'after {parting.after}' if parting.after else 'at the start'}, at visit {parting.visit + 1}: "
-            f"A reaches {parting.a} at {parting.time_a:,.1f} s, and B reaches {parting.b} at {parting.time_b:,.1f} s."
+            plain(
+                f"They part {where}, at visit {parting.visit + 1}{whose}: A reaches {a_goes}, and B reaches {b_goes}."
+            )
         )
     else:
         print("They visit the same places in the same order for as long as both last.")
@@ -59,14 +65,14 @@ def _print_sides(comparison: "Comparison") -> None:
     _print_table(("", "A", "B"), [(name, fact(comparison.a), fact(comparison.b)) for name, fact in facts.items()])
 
 
-def _print_edges(edges: list["EdgeTimes"]) -> None:
-    note, team = "", any(edge.robot for edge in edges)
+def _print_edges(edges: list["EdgeTimes"], names: Sequence[str]) -> None:
+    note, team = "", len(names) > 1
     if len(edges) > _EDGES:
         note = f"the {_EDGES} of {len(edges):,} edges that differ most"
         edges = sorted(edges, key=lambda edge: -abs(edge.b - edge.a) if edge.a and edge.b else 0)[:_EDGES]
     rows = [
         (
-            f"robot {edge.robot + 1}: " * team + f"{edge.source} → {edge.target}" + f" ({edge.way})" * bool(edge.way),
+            f"{names[edge.robot]}: " * team + f"{edge.source} → {edge.target}" + f" ({edge.way})" * bool(edge.way),
             _seconds(edge.planned),
             *_times(edge.a, edge.b),
         )
@@ -87,10 +93,12 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], note: str
     from rich.console import Console
     from rich.table import Column, Table
 
+    from roundsman.cli.telling import plain
+
     columns = (Column(name, justify="right" if index else "left", overflow="fold") for index, name in enumerate(header))
     table = Table(*columns, box=None, pad_edge=False, caption=note or None, caption_justify="left")
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(plain, row))
     console = Console(markup=False, emoji=False, highlight=False, width=120)
     console.print(table)
     console.print()

@@ -31,7 +31,7 @@ class News:
         if self._left:
             self._left -= 1
             say(
-                f"{time:9.1f} s  {text}"
+                f"{time:9.1f} s  {plain(text)}"
                 if self._left
                 else "           (no more news is printed; --record keeps it all)"
             )
@@ -94,4 +94,9 @@ def print_result(result: "RunResult") -> None:
 def print_rows(rows: dict[str, str]) -> None:
     for name, text in rows.items():
         if text:
-            print(f"{name:<15}{text}")
+            print(f"{name:<15}{plain(text)}")
+
+
+def plain(text: str) -> str:
+    """With control characters spelt out, so that the terminal does not obey a name from somebody else's file."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

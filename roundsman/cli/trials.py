@@ -10,7 +10,7 @@ import typer
 from roundsman.cli import shared
 from roundsman.cli.link_options import Broker, BrokerCa, Link, LinkTimeout, VehicleName
 from roundsman.cli.run_options import Ahead, AheadLaps
-from roundsman.cli.shared import Formula, Json, Optimize, Source, Start, say
+from roundsman.cli.shared import Formula, Json, Optimize, Start, say
 
 if TYPE_CHECKING:
     from scenarios.trials import Campaign, TrialsResult
@@ -22,12 +22,16 @@ _EXAMPLES = """Examples:
 
 roundsman trials data-gathering-noisy --runs 1000
 
-roundsman trials mine.yaml --runs 100000 --dask tcp://127.0.0.1:8786 --out overnight"""
+roundsman trials mine.yaml --runs 100000 --dask tcp://127.0.0.1:8786 --out overnight
+
+roundsman trials overnight"""
 
 
 @app.command("trials", epilog=_EXAMPLES)
 def trials(
-    source: Source,
+    source: Annotated[
+        str, typer.Argument(help="A scenario file, a bundled scenario's name, a map file, or a folder of past trials.")
+    ],
     runs: Annotated[int, typer.Option(min=1, help="How many runs, each with its own seed.")] = 100,
     seed: Annotated[int, typer.Option(help="The first seed; the others follow it.")] = 0,
     laps: Annotated[int, typer.Option(min=1, help="Laps in each run.")] = 3,
@@ -54,30 +58,43 @@ def trials(
     from scenarios.links import LinkOptions
     from scenarios.running import RunOptions
     from scenarios.trials.campaign import Campaign, run_command
+    from scenarios.trials.journal import read_trials
 
+    if _is_past_campaign(source):
+        return _tell(read_trials(Path(source)), as_json, "Unfinished: {} trials. The command that began them resumes.")
     link_options = LinkOptions(link, vehicle, broker, broker_ca, link_timeout)
     options = RunOptions(laps=laps, seed=seed, ahead=ahead, ahead_laps=ahead_laps, link=link_options)
     scenario = shared.load(source, formula, optimize, start)
     if warning := unheeded(scenario, link_options):
         say(warning)
     campaign = Campaign(scenario, shared.plan(scenario), options, runs, jobs, dask)
-    campaign.keep_in(out)
+    campaign.keep_in(out, run_command(source, options, formula=formula, optimize=optimize, start=start))
     if campaign.resumed:
         say(f"{campaign.resumed:,} of {runs:,} trials are kept from before in {campaign.folder}.")
-    command = run_command(source, options, formula=formula, optimize=optimize, start=start)
     try:
         with suppress(KeyboardInterrupt):
             _run_with_progress(campaign)
     finally:
-        campaign.write_up(command)
+        campaign.write_up()
     result = campaign.result()
+    status = _tell(result, as_json, "Interrupted after {} trials. The same command resumes.")
+    return status if result.complete else 130
+
+
+def _is_past_campaign(source: str) -> bool:
+    """A folder that only shares a bundled scenario's name is not."""
+    from scenarios.catalogue import bundled_path
+
+    return Path(source).is_dir() and bundled_path(source) is None
+
+
+def _tell(result: "TrialsResult", as_json: bool, if_unfinished: str) -> int:
     if as_json:
         shared.print_json(result.as_json())
     elif result.runs:
-        _print_result(result, command)
+        _print_result(result)
     if not result.complete:
-        say(f"Interrupted after {len(result.runs):,} of {runs:,} trials. The same command resumes.")
-        return 130
+        say(if_unfinished.format(f"{len(result.runs):,} of {result.asked:,}"))
     return 0 if result.passed else 1
 
 
@@ -103,7 +120,7 @@ def _run_with_progress(campaign: "Campaign") -> None:
         campaign.run(show)
 
 
-def _print_result(result: "TrialsResult", command: list[str]) -> None:
+def _print_result(result: "TrialsResult") -> None:
     from roundsman.cli.telling import print_rows
     from scenarios.trials import report
     from scenarios.trials.journal import REPORT, TABLE
@@ -115,8 +132,8 @@ def _print_result(result: "TrialsResult", command: list[str]) -> None:
             "Held": report.held_in_words(result),
             "Longest gap": report.costs_in_words(result),
             "Check": f"{check}: {report.check_in_words(result)}",
-            "Worst run": report.replay_command(result.worst(1)[0], command),
-            "Table": str(folder / TABLE),
-            "Report": str(folder / REPORT),
+            "Worst run": report.replay_command(result.worst(1)[0], result),
+            "Table": str(folder / TABLE) * (folder / TABLE).exists(),
+            "Report": str(folder / REPORT) * (folder / REPORT).exists(),
         }
     )

@@ -37,6 +37,7 @@ class Side:
     laps: int
     duration: float
     gaps: list[float]
+    robots: list[str]  # their names
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,8 @@ def _read(recording: Recording) -> tuple[Side, _Trace]:
         last[entry.robot], laps = entry, entry.laps
     about, cost = recording.about, briefing.planned.cost
     names = str(recording.path), briefing.title, about.get("vehicle", ""), about.get("link", "")
-    return Side(*names, recording.complete, verdict, cost, max(settled, default=None), laps, time, gaps), trace
+    measured, robots = max(settled, default=None), [robot.name for robot in briefing.scene.robots]
+    return Side(*names, recording.complete, verdict, cost, measured, laps, time, gaps, robots), trace
 
 
 def _hop(system: TransitionSystem, robot: int, source: int | None, target: int) -> tuple[_Hop, float | None]:

@@ -70,6 +70,8 @@ class Recorder:
         except OSError as error:
             self._fail(error)
             self._release()
+            if not overwrite:  # it is this run's own, holds no run, and would be in the way of the next try
+                path.unlink(missing_ok=True)
             raise InputError(self.failure) from None
         # A thread, because the run can be busy or waiting for a long time between two writes.
         threading.Thread(target=self._keep_flushed, name="recorder", daemon=True).start()

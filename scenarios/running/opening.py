@@ -113,5 +113,7 @@ def _recorder(scenario: Scenario, briefing: Briefing, options: RunOptions) -> "R
     from scenarios.recording import Recorder
 
     link = "mqtt" if options.link.over_mqtt else "direct"
-    about = {"seed": str(options.seed), "link": link, "vehicle": options.link.vehicle}
+    # Keys given from Python are not in the scenario's text.
+    disturbances = scenario.spec.disturbances.model_dump_json(exclude_defaults=True)
+    about = {"seed": str(options.seed), "link": link, "vehicle": options.link.vehicle, "disturbances": disturbances}
     return Recorder(options.record, briefing, scenario.text, about, options.overwrite)

@@ -16,7 +16,7 @@ from scenarios.running import RunOptions, briefing_of
 from scenarios.running.driving import scenario_of
 from scenarios.running.opening import interrupting
 from scenarios.scenario import Scenario
-from scenarios.trials.journal import REPORT, TABLE, Journal, default_folder
+from scenarios.trials.journal import REPORT, TABLE, Journal, default_folder, replace_file
 from scenarios.trials.summary import TrialsResult
 from scenarios.trials.trial import Job, Trial
 from scenarios.trials.workers import Batches, cores, on_cores, on_dask
@@ -54,13 +54,16 @@ class Campaign:
         self.resumed = 0
         self._jobs, self._dask = jobs or cores(), dask
         self._journal: Journal | None = None
+        self._command: Sequence[str] = ()
 
-    def keep_in(self, folder: Path | None) -> None:
-        """Keep trials in this folder, or in one named after the scenario, and take up those already there."""
-        fingerprint = self.job.fingerprint()
-        self.folder = folder or default_folder(self.job.briefing.title, fingerprint)
-        self._journal = Journal(self.folder, fingerprint)
-        self.finished = {seed: trial for seed, trial in self._journal.trials.items() if seed in self.seeds}
+    def keep_in(self, folder: Path | None, command: Sequence[str]) -> None:
+        """Keep trials in this folder, or in one named after the scenario, and take up those already there.
+
+        `command` runs one trial again, once `--seed` is added; it is empty if none can.
+        """
+        self.folder, self._command = folder or default_folder(self.job), command
+        self._journal = Journal(self.folder, self.job, self.seeds, command)
+        self.finished = self._journal.trials
         self.resumed = len(self.finished)
 
     def run(self, on_progress: Callable[[int], None] | None = None) -> None:
@@ -75,16 +78,17 @@ class Campaign:
     def result(self) -> TrialsResult:
         runs = [self.finished[seed] for seed in sorted(self.finished)]
         cost, expect = self.job.briefing.planned.cost, self.job.scenario.spec.expect
-        return TrialsResult(runs, len(self.seeds), cost, expect, self.folder, self.resumed)
+        asked, laps = len(self.seeds), self.job.options.laps
+        return TrialsResult(runs, asked, laps, cost, expect, self.folder, self.resumed, self._command)
 
-    def write_up(self, command: Sequence[str]) -> None:
-        """Write the table and the report. `command` runs one trial, once `--seed` is added."""
+    def write_up(self) -> None:
+        """Write the table and the report."""
         from scenarios.trials.report import report_of
 
         result = self.result()
         if self._journal and self.folder and result.runs:
-            result.write_csv(self.folder / TABLE)
-            (self.folder / REPORT).write_text(report_of(result, self.job, command), encoding="utf-8")
+            replace_file(self.folder / TABLE, result.as_csv())
+            replace_file(self.folder / REPORT, report_of(result, self.job))
             if result.complete:
                 self._journal.finish()
 
@@ -125,14 +129,16 @@ def trials(
     With `out`, that folder gets the table and the report, and a later call takes up the trials kept there.
     """
     options = RunOptions(laps=laps, seed=seed, link=LinkOptions(link=link, vehicle=vehicle, broker=broker))
+    # A scenario that is already loaded may differ from its file, so no command is sure to repeat its runs.
+    command = run_command(str(scenario), options) if isinstance(scenario, str | PathLike) else []
     scenario = scenario_of(scenario)
     campaign = Campaign(scenario, scenario.plan("fast"), options, runs, jobs, dask)
     if out is not None:
-        campaign.keep_in(Path(out))
+        campaign.keep_in(Path(out), command)
     try:
         campaign.run()
     finally:
-        campaign.write_up(run_command(str(scenario.source), options))
+        campaign.write_up()
     return campaign.result()
 
 

@@ -1,65 +1,139 @@
-"""The file in which a campaign keeps each trial as it finishes: one line of JSON each, after a header."""
+"""The file in which a campaign keeps each trial as it finishes, as lines of JSON. docs/trials.md gives the format."""
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from importlib.metadata import version
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from planner.errors import InputError
-from scenarios.trials.trial import Trial
+from scenarios.format.disturbances import Expect
+from scenarios.trials.summary import FORMAT, TrialsResult
+from scenarios.trials.trial import Job, Trial
 
-FORMAT = 1
 JOURNAL, TABLE, REPORT = "journal.jsonl", "trials.csv", "report.html"
-_FINISHED = json.dumps({"finished": True})
+_FINISHED = {"finished": True}
+_TRIAL_KEYS = [each.name for each in fields(Trial)]
+
+_Line = dict[str, Any]
 
 
-def default_folder(title: str, fingerprint: str) -> Path:
+def default_folder(job: Job) -> Path:
     """That of the same campaign left unfinished, or else a new one."""
-    stem = re.sub(r"\W+", "-", title)[:60].strip("-") or "scenario"
+    stem, header = re.sub(r"\W+", "-", job.briefing.title)[:60].strip("-") or "scenario", _header(job)
     folders = (Path(f"{stem}-trials" + (f"-{number}" if number > 1 else "")) for number in count(1))
-    return next(folder for folder in folders if not folder.exists() or _is_unfinished(folder, fingerprint))
+    return next(folder for folder in folders if not folder.exists() or _is_unfinished(folder, header))
 
 
 class Journal:
-    def __init__(self, folder: Path, fingerprint: str) -> None:
+    def __init__(self, folder: Path, job: Job, seeds: range, command: Sequence[str]) -> None:
         self._path = folder / JOURNAL
-        self.trials: dict[int, Trial] = {}
-        lines = _lines(self._path)
-        if lines and lines[0] != _header(fingerprint):
-            raise InputError(
-                f"{folder} holds trials of another scenario, other options or another version; choose another --out"
-            )
-        if not lines and (taken := [name for name in (TABLE, REPORT) if (folder / name).exists()]):
+        lines, header = _lines(self._path), _header(job)
+        if lines and lines[0] != header:
+            made_by = lines[0].get("roundsman", header["roundsman"])
+            whose = "another scenario or other options" if made_by == header["roundsman"] else f"Roundsman {made_by}"
+            raise InputError(f"{folder} holds trials of {whose}, which cannot be added to; choose another --out")
+        if not lines and (taken := [name for name in (JOURNAL, TABLE, REPORT) if _has_content(folder / name)]):
             raise InputError(f"{folder / taken[0]} already exists, and is not of this campaign; choose another --out")
-        for line in lines[1:]:
-            try:
-                trial = Trial(**json.loads(line))
-            except (ValueError, TypeError):
-                continue  # the mark of a finish, or a line that a crash tore; that trial is run again
-            self.trials[trial.seed] = trial
+        if folder.is_file():
+            raise InputError(f"{folder} is a file; trials need a folder for their table and report")
+        self.trials = _trials(lines, seeds)
         folder.mkdir(parents=True, exist_ok=True)
-        self._append([""] if lines else [_header(fingerprint)])
+        start = {"start": {"seed": seeds.start, "runs": len(seeds), "command": list(command)}}
+        # A crash may have torn the last line.
+        self._append([start] if lines else [header, start], lead="\n" if lines else "")
 
     def add(self, trials: Iterable[Trial]) -> None:
-        self._append(json.dumps(vars(trial)) for trial in trials)
+        self._append(map(vars, trials))
 
     def finish(self) -> None:
         self._append([_FINISHED])
 
-    def _append(self, lines: Iterable[str]) -> None:
-        with self._path.open("a", encoding="utf-8") as file:
-            file.writelines(f"{line}\n" for line in lines)
+    def _append(self, lines: Iterable[_Line], lead: str = "") -> None:
+        with _naming(self._path), self._path.open("a", encoding="utf-8") as file:
+            file.write(lead + "".join(f"{json.dumps(line)}\n" for line in lines))
 
 
-def _header(fingerprint: str) -> str:
-    return json.dumps({"format": FORMAT, "fingerprint": fingerprint})
-
-
-def _lines(path: Path) -> list[str]:
-    return path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []
-
-
-def _is_unfinished(folder: Path, fingerprint: str) -> bool:
+def read_trials(folder: Path) -> TrialsResult:
+    """What the campaign last started in this folder has come to. It needs no scenario, and runs nothing."""
     lines = _lines(folder / JOURNAL)
-    return bool(lines) and lines[0] == _header(fingerprint) and lines[-1] != _FINISHED
+    if not lines or "format" not in lines[0]:
+        raise InputError(f"{folder} holds no trials: expected a scenario, or a folder with a {JOURNAL}")
+    header = lines[0]
+    if header["format"] != FORMAT:
+        raise InputError(
+            f"{folder} has trials of format {header['format']}, and this Roundsman reads {FORMAT}; "
+            f"they were made by version {header.get('roundsman', 'unknown')}"
+        )
+    try:
+        start = [line["start"] for line in lines if "start" in line][-1]
+        trials = _trials(lines, range(start["seed"], start["seed"] + start["runs"]))
+        expect = header["expect"] and Expect.model_validate(header["expect"])
+        runs = [trials[seed] for seed in sorted(trials)]
+        laps, cost = header["laps"], header["planned_cost"]
+        return TrialsResult(runs, start["runs"], laps, cost, expect, folder, len(runs), start["command"])
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"{folder / JOURNAL} is damaged in the lines that describe its campaign") from None
+
+
+def replace_file(path: Path, text: str) -> None:
+    """Whole or not at all, so that a full disk leaves the earlier file as it was."""
+    draft = path.with_name(f".{path.name}.part")
+    with _naming(path):
+        try:
+            draft.write_bytes(text.encode(errors="replace"))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}; the same command resumes") from None
+
+
+def _header(job: Job) -> _Line:
+    expect = job.scenario.spec.expect
+    return {
+        "format": FORMAT,
+        "roundsman": version("roundsman"),
+        "fingerprint": job.fingerprint(),
+        "title": job.briefing.title,
+        "laps": job.options.laps,
+        "planned_cost": job.briefing.planned.cost,
+        "expect": expect and expect.model_dump(),
+    }
+
+
+def _lines(path: Path) -> list[_Line]:
+    """Those that are whole."""
+    lines = []
+    for text in path.read_bytes().splitlines() if path.is_file() else ():
+        try:
+            line = json.loads(text)
+        except ValueError:
+            continue
+        if isinstance(line, dict):
+            lines.append(line)
+    return lines
+
+
+def _trials(lines: list[_Line], seeds: range) -> dict[int, Trial]:
+    whole = (line for line in lines if all(key in line for key in _TRIAL_KEYS) and type(line["seed"]) is int)
+    return {line["seed"]: Trial(*(line[key] for key in _TRIAL_KEYS)) for line in whole if line["seed"] in seeds}
+
+
+def _has_content(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _is_unfinished(folder: Path, header: _Line) -> bool:
+    lines = _lines(folder / JOURNAL)
+    return bool(lines) and lines[0] == header and lines[-1] != _FINISHED

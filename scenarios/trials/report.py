@@ -3,7 +3,6 @@
 import base64
 import shlex
 from collections import Counter
-from collections.abc import Sequence
 from html import escape
 from importlib.metadata import version
 from importlib.resources import files
@@ -19,7 +18,7 @@ _SCENARIO_CHARACTERS = 20_000
 _NO_GAPS = "<p>No run went far enough to measure a gap.</p>"
 
 
-def report_of(result: TrialsResult, job: Job, command: Sequence[str]) -> str:
+def report_of(result: TrialsResult, job: Job) -> str:
     briefing, costs, text = job.briefing, result.costs, job.scenario.text
     plain = {
         "title": briefing.title,
@@ -39,7 +38,7 @@ def report_of(result: TrialsResult, job: Job, command: Sequence[str]) -> str:
         {name: escape(value) for name, value in plain.items()},
         run_chart=_run_chart(result),
         gap_chart=_gap_chart(result),
-        worst_rows="".join(_worst_row(trial, command) for trial in result.worst(_WORST)),
+        worst_rows="".join(_worst_row(trial, result) for trial in result.worst(_WORST)),
         mission_rows="".join(
             f"<tr><th>{escape(name if name != ltl else '')}</th><td><code>{escape(ltl)}</code></td></tr>"
             for name, ltl in clauses
@@ -77,9 +76,13 @@ def check_in_words(result: TrialsResult) -> str:
     return f"{who} must {wanted}; {result.as_expected:,} of {len(result.runs):,} did"
 
 
-def replay_command(trial: Trial, command: Sequence[str]) -> str:
-    words = ["roundsman", "replay", trial.recording] if trial.recording else [*command, "--seed", str(trial.seed)]
-    return shlex.join(words)
+def replay_command(trial: Trial, result: TrialsResult) -> str:
+    """For a scenario that was made in Python, the call."""
+    if trial.recording:
+        return shlex.join(["roundsman", "replay", trial.recording])
+    if not result.command:
+        return f"roundsman.run(scenario, laps={result.laps}, seed={trial.seed})"
+    return shlex.join([*result.command, "--seed", str(trial.seed)])
 
 
 def _setting(result: TrialsResult, job: Job) -> str:
@@ -104,12 +107,12 @@ def _gap_chart(result: TrialsResult) -> str:
     return histogram(seconds, list(gaps.values()), result.planned_cost, "gaps", grain) if gaps else _NO_GAPS
 
 
-def _worst_row(trial: Trial, command: Sequence[str]) -> str:
+def _worst_row(trial: Trial, result: TrialsResult) -> str:
     cost = "none" if trial.measured_cost is None else f"{trial.measured_cost:,.1f} s"
     notes = trial.unmet if trial.verdict == "ok" else [trial.reason]
     return (
         f'<tr><td class="number">{trial.seed}</td><td class="{escape(trial.verdict)}">{escape(trial.verdict)}</td>'
         f'<td class="number">{cost}</td><td class="number">{trial.replans}</td>'
-        f"<td><code>{escape(replay_command(trial, command))}</code>"
+        f"<td><code>{escape(replay_command(trial, result))}</code>"
         f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}</td></tr>"
     )

@@ -1,7 +1,9 @@
 """What the trials of a campaign add up to."""
 
 import csv
+import io
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from scipy.special import betaincinv
 from scenarios.format.disturbances import Expect
 from scenarios.trials.trial import Trial
 
+FORMAT = 1  # of the journal, the table and `--json`
 CONFIDENCE = 0.95
 _COLUMNS = (
     "seed",
@@ -31,10 +34,12 @@ _COLUMNS = (
 class TrialsResult:
     runs: list[Trial] = field(repr=False)  # by seed
     asked: int  # more than were run, if the campaign was interrupted
+    laps: int | None  # asked of each
     planned_cost: float
     expect: Expect | None
     folder: Path | None = None  # where the table and the report are
     resumed: int = 0  # trials kept from an earlier start
+    command: Sequence[str] = field(default=(), repr=False)  # runs one trial again, once `--seed` is added
 
     @property
     def complete(self) -> bool:
@@ -79,6 +84,7 @@ class TrialsResult:
 
     def as_json(self) -> dict[str, Any]:
         return {
+            "format": FORMAT,
             "planned_cost": self.planned_cost,
             "complete": self.complete,
             "passed": self.passed,
@@ -90,11 +96,12 @@ class TrialsResult:
             "runs": [{name: getattr(trial, name) for name in (*_COLUMNS, "unmet")} for trial in self.runs],
         }
 
-    def write_csv(self, path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            table = csv.writer(file)
-            table.writerow(_COLUMNS)
-            table.writerows([_cell(getattr(trial, name)) for name in _COLUMNS] for trial in self.runs)
+    def as_csv(self) -> str:
+        text = io.StringIO()
+        table = csv.writer(text)
+        table.writerow(_COLUMNS)
+        table.writerows([_cell(getattr(trial, name)) for name in _COLUMNS] for trial in self.runs)
+        return text.getvalue()
 
 
 def _cell(value: object) -> object:

@@ -5,7 +5,6 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 
 from planner.execution.log import Entry, Visit
@@ -19,6 +18,8 @@ GAP_STEPS = 200  # gaps are counted in steps of this fraction of the planned cos
 
 @dataclass(frozen=True)
 class Trial:
+    """Its fields are a line of the journal, and so part of the stored format."""
+
     seed: int
     verdict: str
     measured_cost: float | None
@@ -44,12 +45,16 @@ class Job:
 
     def fingerprint(self) -> str:
         """Equal for two jobs whose trials can be put together."""
-        link = self.options.link
-        facts = [self.scenario.text, self.briefing.as_json(), link.over_mqtt, link.vehicle, version("roundsman")]
+        link, spec = self.options.link, self.scenario.spec
+        # Not the scenario's text: a comment changes no trial, and keys given from Python are not in it.
+        world = spec.model_dump(mode="json", include={"disturbances", "solid"})
+        facts = [world, self.briefing.as_json(), link.over_mqtt, link.vehicle]
         digest = hashlib.sha256(json.dumps(facts).encode())
         for system in self.briefing.systems:
-            for array in (system.sources, system.targets, system.weights, *system.labels.values()):
+            named = (*system.labels.values(), *system.roads.values())
+            for array in (system.sources, system.targets, system.weights, *named):
                 digest.update(array.tobytes())
+            digest.update(repr((sorted(system.closed), sorted(system.dwells.items()))).encode())
         return digest.hexdigest()
 
     def trials(self, seeds: Iterable[int]) -> list[Trial]:

@@ -2,7 +2,6 @@ import dataclasses
 import json
 import resource
 import threading
-from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -20,17 +19,11 @@ from scenarios.recording import Recorder, Recording, compare, replay, writer
 from scenarios.recording.maps import bytes_from_system, system_from_bytes
 from scenarios.recording.topics import TOPICS
 from scenarios.running import run
-from tests.commands import roundsman, roundsman_json
+from tests.commands import roundsman
 from tests.runs import BY_BRIDGE, logged_run, started, valley, wait_for_size
+from tests.samples import CURRENT, EVERYTHING
 
-SAMPLE = Path(__file__).with_name("format-1.mcap")
-EVERYTHING = {
-    "speed": [0.9, 1.1],
-    "obstacles": {"road": "home->g", "lasts": 20},
-    "closures": {"road": "u->home", "at": 70, "lasts": 100},
-    "missed_events": 0.2,
-    "link": {"delay": [0.1, 2]},
-}
+SAMPLE = CURRENT / "graph.mcap"
 
 
 def recorded(folder, name="run.mcap", disturbances=None, **options):
@@ -175,12 +168,6 @@ def test_the_first_order_that_differs_is_reported(tmp_path):
     assert again.divergence.recorded == "drive to ford" != again.divergence.replayed
 
 
-def test_the_sample_of_format_1_still_replays():
-    result = roundsman_json("replay", SAMPLE, "--headless")
-    assert (result["verdict"], result["laps"], result["complete"], result["diverged"]) == ("ok", 3, True, False)
-    assert {type(entry) for entry in Recording(SAMPLE).entries()} == set(TOPICS)
-
-
 def test_other_files_are_refused_with_the_cause(tmp_path, monkeypatch):
     with (tmp_path / "foreign.mcap").open("wb") as file:
         foreign = Writer(file)
@@ -211,3 +198,9 @@ def test_compare_gives_edge_times_gaps_and_the_parting(tmp_path):
     assert dataclasses.astuple(comparison.parting) == (0, 6, "g", "bridge", "ford", 60, 140)
     assert compare(a, a).parting is None
     assert "A reaches bridge at 60.0 s, and B reaches ford at 140.0 s" in roundsman("compare", a, b).stdout
+
+
+def test_control_characters_in_a_recordings_names_are_printed_as_text(tmp_path):
+    path = tmp_path / "run.mcap"
+    run(valley(tmp_path, title="red\x1b[31m"), laps=1, record=path)
+    assert "red\\x1b[31m" in roundsman("compare", path, path).stdout

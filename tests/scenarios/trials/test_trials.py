@@ -1,5 +1,6 @@
 import csv
 import json
+import resource
 import shlex
 import signal
 import socket
@@ -15,6 +16,7 @@ from scenarios.recording import replay
 from scenarios.running import RunOptions, briefing_of, run
 from scenarios.trials import trials, workers
 from scenarios.trials.homing import drive_home
+from scenarios.trials.journal import replace_file
 from sim.world import Obstacle, Trouble, World
 from tests.commands import roundsman_json
 from tests.runs import BY_BRIDGE, VALLEY, started, valley, wait_for_size
@@ -127,6 +129,31 @@ def test_a_folder_of_other_trials_is_left_alone(tmp_path, noisy):
     with pytest.raises(InputError, match="holds trials of another scenario"):
         trials(noisy, 2, laps=4, out=tmp_path / "kept")
     assert (tmp_path / "out" / "trials.csv").read_text() == "mine"
+
+
+def test_trials_are_added_to_after_a_new_comment_but_not_after_new_disturbances(tmp_path, noisy):
+    source, out = tmp_path / "noisy.yaml", tmp_path / "out"
+    source.write_text(noisy.read_text())
+    trials(source, 2, jobs=1, out=out)
+    source.write_text(f"# a comment\n{noisy.read_text()}")
+    result = trials(load_scenario(source), 3, jobs=1, out=out)
+    assert result.resumed == 2
+    assert f"roundsman.run(scenario, laps=3, seed={result.worst(1)[0].seed})" in Page(out / "report.html").texts
+    with pytest.raises(InputError, match="holds trials of another scenario"):
+        trials(load_scenario(source, disturbances={"speed": 2}), 4, jobs=1, out=out)
+
+
+def test_a_report_that_cannot_be_written_leaves_the_earlier_one(tmp_path):
+    path = tmp_path / "report.html"
+    path.write_text("earlier")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        with pytest.raises(InputError, match=r"cannot write .*report\.html"):
+            replace_file(path, "x" * 1000)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["earlier"]
 
 
 def test_the_report_stands_alone_keeps_names_as_text_and_its_commands_work(tmp_path):
