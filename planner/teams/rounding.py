@@ -119,7 +119,7 @@ def _refusal(rounding: Rounding) -> str:
     fitting = [each for each in _ladder(rounding) if each.fits]
     advice = "No resolution is coarse enough: use"
     if fitting:
-        best = fitting[-1]
+        best = next((each for each in fitting if each.share <= _CLOSE_ENOUGH), fitting[-1])
         change = f"an edge by up to {math.ceil(100 * best.share)}%" if best.share else "no edge"
         advice = f"Set `resolution: {best.resolution:g}`, which changes {change}, or use"
     return (
