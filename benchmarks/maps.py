@@ -7,13 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import osmium
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from benchmarks.missions import SHARED_MAPS, matrix_of
 from planner.maps.grid import system_from_grid
 from planner.maps.osm.compiler import read_osm
-
-SHARED_MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
 
 
 def best_seconds(job: Callable[[], object]) -> float:
@@ -34,7 +32,7 @@ def rows() -> Iterator[tuple[str, float, str, float, float]]:
     """The work and its seconds, the unit and its seconds, and the target in units."""
     free = np.random.default_rng(0).random((1054, 1054)) > 0.1
     system = system_from_grid(free)
-    graph = csr_array((system.weights, system.targets, system.offsets))
+    graph = matrix_of(system)
     unit = best_seconds(lambda: dijkstra(graph, indices=system.size // 2))
     yield "grid of a million free cells", best_seconds(lambda: system_from_grid(free)), "Dijkstra", unit, 2
     for path in sorted(SHARED_MAPS.glob("*.osm.*")):

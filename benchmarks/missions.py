@@ -11,6 +11,7 @@ from planner.logic.mission import MissionText
 from planner.maps.grid import read_grid, states_in_rectangle, system_from_grid
 
 SHARED_MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
+SHAPES = ("20 ordered visits", "8 one-time visits", "6 response rules", "regions to avoid")
 
 
 def matrix_of(system):
@@ -70,12 +71,12 @@ def other_shapes(system, rng):
     for name in reversed(names[:19]):
         ordered = f"F({name} & {ordered})"
     triggers = " & ".join(f"GF {name}" for name in names[:6])
-    formulas = {
-        "20 ordered visits": ordered,
-        "8 one-time visits": " & ".join(f"F {name}" for name in names[:8]),
-        "6 response rules": " & ".join([triggers, *(f"G({names[i]} -> F {names[6 + i]})" for i in range(6))]),
-        "regions to avoid": "G !hazard",
-    }
-    for title, formula in formulas.items():
+    formulas = (
+        ordered,
+        " & ".join(f"F {name}" for name in names[:8]),
+        " & ".join([triggers, *(f"G({names[i]} -> F {names[6 + i]})" for i in range(6))]),
+        "G !hazard",
+    )
+    for title, formula in zip(SHAPES, formulas, strict=True):
         text = MissionText((("", f"{formula} & GF {system.name_of(far)}"),), system.name_of(home))
         yield title, (system.with_labels({"hazard": hazard}), np.array([start]), text)

@@ -12,7 +12,7 @@ from planner.route import Route
 from planner.search.accepting import Targets, accepting_part
 from planner.search.bottleneck import least_bottleneck
 from planner.search.laps import short_lap
-from planner.search.paths import Search
+from planner.search.paths import Search, load_kernel_early
 from planner.search.product import Modes, Network, Product
 from planner.search.solution import Solution
 
@@ -22,6 +22,7 @@ class Problem:
 
     def __init__(self, system: TransitionSystem, starts: Ints, obligations: Obligations) -> None:
         progress.report("combining the map and the mission")
+        load_kernel_early(len(system.sources))
         self._obligations, self._network = obligations, Network.of(system)
         self._modes = Modes(obligations, self._network, starts)
         self.product = Product(self._modes, self._network, self._modes.class_of)

@@ -17,6 +17,7 @@ from planner.arrays import Floats, Ints, Mask, entries_of
 # Below this many edges, loading Numba costs more than it saves.
 COMPILED_EDGES = 1_500_000
 _MOST_BUCKETS = 2**14
+_CLIMBS_PER_DOUBLING = 20  # for more than one node in so many, doubling every pointer beats climbing from each
 _REMEMBERED_NODES = 4_000_000  # over all the single-source trees that a search keeps
 
 # Sums of the same weights in another order differ in their last digits; this much counts as equal.
@@ -54,6 +55,14 @@ class Tree:
 
     def roots(self, nodes: Ints) -> Ints:
         """The source that each of these reached nodes is nearest to."""
+        if len(nodes) * _CLIMBS_PER_DOUBLING > self.size:
+            above = np.arange(len(self._parent), dtype=np.int32)
+            inner = self.reached()
+            inner = inner[self._parent[inner] >= 0]
+            above[inner] = self._parent[inner]
+            while not np.array_equal(higher := above[above[inner]], above[inner]):
+                above[inner] = higher
+            return above[nodes]
         roots, climbing = nodes.copy(), np.arange(len(nodes))
         while len(climbing):
             parents = self._parent[roots[climbing]]
@@ -79,7 +88,8 @@ class Search:
     def ending_at(self, ends: Mask) -> "Search":
         """The same graph, but no path goes on from these nodes."""
         offsets = self.matrix.indptr
-        weights = np.where(np.repeat(ends, np.diff(offsets)), math.inf, self.matrix.data)
+        weights = self.matrix.data.copy()
+        weights[np.repeat(ends, np.diff(offsets))] = math.inf
         search = Search(csr_array((weights, self.matrix.indices, offsets), shape=self.matrix.shape), self._buckets)
         search._spare = self._spare
         return search
@@ -146,6 +156,13 @@ class Search:
     @cached_property
     def _queue(self) -> tuple[Ints, Ints]:
         return _scratch(self.size + self.matrix.nnz)
+
+
+def load_kernel_early(edges: int) -> None:
+    """If a graph of so many edges will need the kernel, load it on the other core while the graph is being built."""
+    if edges >= COMPILED_EDGES:
+        tiny = Search(csr_array(np.ones((2, 2))), (1.0, 4))
+        Thread(target=tiny.tree, args=([0],)).start()  # no daemon: the process must not end inside LLVM
 
 
 def _scratch(size: int) -> tuple[Ints, Ints]:
