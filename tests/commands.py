@@ -6,15 +6,18 @@ import subprocess
 import sys
 
 
+def without_display():
+    return {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY")}
+
+
 def roundsman(*arguments, cwd=None, env=None, timeout=120):
     """The finished process. It gets no display unless `env` gives one, and must print no traceback."""
-    inherited = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY")}
     done = subprocess.run(
         [sys.executable, "-m", "roundsman", *map(str, arguments)],
         capture_output=True,
         text=True,
         cwd=cwd,
-        env=inherited | (env or {}),
+        env=without_display() | (env or {}),
         timeout=timeout,
     )
     assert "Traceback" not in done.stderr, done.stderr
