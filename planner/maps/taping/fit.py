@@ -106,7 +106,7 @@ def _crowded_lines(taping: Taping) -> Iterator[tuple[str, str]]:
         xs, ys = (np.interp(at, along, column) for column in line.points.T)
         samples.append(np.column_stack([xs, ys, at, np.full(len(at), number)]))
     points = np.vstack(samples)
-    first, second = KDTree(points[:, :2]).query_pairs(NEAREST_TAPE, output_type="ndarray").T
+    first, second = KDTree(points[:, :2]).query_pairs(NEAREST_TAPE - 1e-3, output_type="ndarray").T
     apart = (points[first, 3] != points[second, 3]) | (np.abs(points[first, 2] - points[second, 2]) > 2 * NEAREST_TAPE)
     first, second = first[apart], second[apart]
     gaps = np.hypot(*(points[first, :2] - points[second, :2]).T)
@@ -116,5 +116,6 @@ def _crowded_lines(taping: Taping) -> Iterator[tuple[str, str]]:
         if (one, other) not in told:
             told.add((one, other))
             what = "cross" if gaps[pair] < _SAMPLE else f"are {_cm(gaps[pair])} apart"
-            where = f"{one!r} and {other!r} at {_at(points[first[pair]])}"
-            yield where, f"their lines {what}; the robot needs {_cm(NEAREST_TAPE)} between lines"
+            roads, whose = (f"road {one!r}", "its") if one == other else (f"{one!r} and {other!r}", "their")
+            problem = f"{whose} lines {what}; the robot needs {_cm(NEAREST_TAPE)} between lines"
+            yield f"{roads} at {_at(points[first[pair]])}", problem
