@@ -1,15 +1,19 @@
 """Small teams for tests, and plain reference code that shares nothing with planner.teams."""
 
 import json
+from collections import defaultdict
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, pairwise, product
+from math import inf
 from random import Random
 
 import numpy as np
 
 from planner.checker import Lasso
 from planner.errors import NoPlanError
+from planner.execution.messages import Event, EventKind, Order, Pose
 from scenarios.loading import load_scenario
+from scenarios.running import run
 
 MISSIONS = (
     ("GF a & GF b", "a"),
@@ -80,8 +84,9 @@ def published(shared, case, **keys):
     return load_scenario({"robots": robots, **mission, **keys}), facts["cost"]
 
 
-def with_meetings(plan, meetings):
-    return replace(plan, schedule=replace(plan.schedule, meetings=meetings))
+def with_meetings(plan, meetings, timeline=None):
+    schedule = replace(plan.schedule, meetings=meetings, timeline=timeline or plan.schedule.timeline)
+    return replace(plan, schedule=schedule)
 
 
 def between_laps_only(plan):
@@ -127,3 +132,67 @@ def can_break(scenario, plan, most=3000):
         if not lasso.satisfies(formula):
             return True
     return False
+
+
+def joint_graph(source):
+    """The joint system of a `random_team`, built a state at a time, as a scenario for one robot.
+
+    A robot's position is a place's name, or an edge with the time that it still takes.
+    """
+    edges = [(edge["from"], edge["to"], int(edge["weight"])) for edge in source["map"]["edges"]]
+    names = [robot["name"] for robot in source["robots"]]
+
+    def courses(at):
+        return [(i, edge[2]) for i, edge in enumerate(edges) if edge[0] == at] if isinstance(at, str) else [at]
+
+    def labels(state):
+        own = [(name, label) for name, at in zip(names, state, strict=True) for label in "ab" if at in places[label]]
+        return [label for _, label in own] + [f"{name}.{label}" for name, label in own]
+
+    places, states, steps = source["labels"], [tuple(robot["start"] for robot in source["robots"])], []
+    numbers = {states[0]: 0}
+    for state in states:
+        for choice in product(*map(courses, state)):
+            time = min(left for _, left in choice)
+            after = tuple(edges[edge][1] if left == time else (edge, left - time) for edge, left in choice)
+            if numbers.setdefault(after, len(states)) == len(states):
+                states.append(after)
+            steps.append({"from": f"s{numbers[state]}", "to": f"s{numbers[after]}", "weight": time})
+    nodes = {f"s{number}": {"labels": sorted(set(labels(state)))} for state, number in numbers.items()}
+    mission = {key: source[key] for key in ("formula", "optimize")}
+    return {"map": {"nodes": nodes, "edges": steps}, "start": "s0", **mission}
+
+
+def logged(scenario, plan, **options):
+    """The result of a run, and its log."""
+    log = []
+    return run(scenario, plan, on_entries=log.extend, **options), log
+
+
+def encounters(scenario, log):
+    """Where two robots on one map were at one place at once, or left an edge in another order than they entered it."""
+    system, stays, trips = scenario.system, defaultdict(list), defaultdict(list)
+    for robot in range(len(scenario.robots)):
+        events = [entry for entry in log if isinstance(entry, Event) and entry.robot == robot]
+        came = [event for event in events if event.kind is EventKind.READY][:1]
+        poses = [entry for entry in log if isinstance(entry, Pose) and entry.robot == robot]
+        orders = [entry for entry in log if isinstance(entry, Order) and entry.robot == robot]
+        at_places = {move.step for order in orders for move in order.moves if move.end == 1}
+        came += [event for event in events if event.kind is EventKind.ARRIVED and event.step in at_places]
+        for here, there in pairwise([*came, None]):
+            left = next((pose.time for pose in poses if pose.time >= here.time and pose.rate and not pose.along), inf)
+            stays[system.name_of(here.state)].append((here.time, left, robot))
+            if there:
+                trips[there.edge].append((left, there.time, robot))
+    found = [
+        f"both at {place} at {second[0]:g}"
+        for place, all_stays in stays.items()
+        for first, second in combinations(sorted(all_stays), 2)
+        if first[2] != second[2] and second[0] <= first[1]
+    ]
+    return found + [
+        f"overtaking on {system.road_of(edge)} by {second[1]:g}"
+        for edge, all_trips in trips.items()
+        for first, second in combinations(sorted(all_trips), 2)
+        if second[1] <= first[1]
+    ]
