@@ -43,13 +43,16 @@ def plan(system: TransitionSystem, starts: Ints, text: MissionText, method: Meth
     return replace(_checked(system, starts, obligations, solution), seconds=time.perf_counter() - began)
 
 
-def replan(system: TransitionSystem, state: int, owed: Obligations, past: Sequence[int] | None) -> Plan:
+def replan(
+    system: TransitionSystem, state: int, owed: Obligations, past: Sequence[int] | None, urgent: int = 0
+) -> Plan:
     """The best run from `state` that meets what is still `owed` after the states `past`.
 
     Where the past is too long to have been kept, it is None, and the checker vouches for the route and its cost only.
+    `urgent` are the letters of a recurring visit to be made first; the cycle is the same, and only the prefix differs.
     """
     starts = np.array([state])
-    solution = fast_run(system, starts, owed)
+    solution = fast_run(system, starts, owed, urgent)
     if solution is None:
         raise why_not(system, starts, owed, origin="the vehicle's place")
     return _checked(system, starts, owed, solution, past)

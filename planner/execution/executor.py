@@ -17,6 +17,8 @@ from planner.execution.roads import Roads
 from planner.plan import Plan, significant
 from planner.planning import replan
 
+_PATIENT_REPLANS = 2  # in one lap
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -44,7 +46,7 @@ class Executor:
         self._phase, self._trouble = _Phase.STARTING, ""  # why the plan was given up, or why there is none
         self._now = self._arrived = self._lap_began = 0.0
         self._step, self._state, self._obstructed = 0, NOWHERE, NOWHERE
-        self._laps = self._replans = 0
+        self._laps = self._replans = self._replans_before_lap = 0
         self._lap_ends = self._itinerary.cycle_begins + len(plan.route.cycle)  # a step
         self._lap_interrupted = self._awaits_ready = False
         self._visited = array("i")
@@ -193,7 +195,7 @@ class Executor:
             self._end(Verdict.OK, "")
 
     def _finish_lap(self, time: float) -> None:
-        self._laps += 1
+        self._laps, self._replans_before_lap = self._laps + 1, self._replans
         self._lap_ends = max(self._step, self._itinerary.cycle_begins) + len(self.plan.route.cycle)
         self._lap_began, self._lap_interrupted, self._gaps.settled = time, False, True
         self._roads.lap_finished()
@@ -258,9 +260,13 @@ class Executor:
     def _replan(self) -> None:
         closed = self._roads.closed
         past = self._visited[:-1] if len(self._visited) < VISITS_KEPT else None
+        # Plans that each join their cycle at the nearest point could between them put off some visit for ever.
+        overdue = self._now - self._lap_began > self.plan.lap
+        unsettled = self._replans - self._replans_before_lap >= _PATIENT_REPLANS
+        urgent = self._monitor.first_unseen if overdue and unsettled else 0
         self._itinerary.released.clear()
         try:
-            self.plan = replan(self._system.with_closed(closed), self._state, self._monitor.owed(), past)
+            self.plan = replan(self._system.with_closed(closed), self._state, self._monitor.owed(), past, urgent)
         except NoPlanError as error:
             self._wait(f"no plan from {self._system.name_of(self._state)}: {error}", hopeful=bool(closed))
             return

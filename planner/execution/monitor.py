@@ -37,6 +37,11 @@ class Monitor:
         return not self._unseen
 
     @property
+    def first_unseen(self) -> int:
+        """The letters of the first recurring visit that this lap still lacks, or none."""
+        return next((part.letters for index, part in enumerate(self._recurrences) if self._unseen >> index & 1), 0)
+
+    @property
     def broken(self) -> list[str]:
         named = zip(self._obligations.mission.clauses, self.clauses, strict=True)
         return [clause.name for clause, state in named if state is ClauseState.BROKEN]

@@ -96,6 +96,13 @@ def test_the_car_waits_while_the_only_way_is_closed_and_then_goes_on(disturbed):
     assert result.measured_cost == pytest.approx(135, abs=0.01)
 
 
+def test_a_road_that_keeps_closing_puts_off_no_visit_for_ever():
+    # Were each new plan to join its cycle at the nearest point, P5 would be left out for as long as this goes on.
+    closures = [{"road": "south", "at": at, "lasts": 300} for at in range(300, 12_000, 600)]
+    result = run(load_scenario("data-gathering", disturbances={"closures": closures}), laps=3)
+    assert result.verdict == "ok" and result.visited.count("P5") >= 3 and result.duration < 6_000
+
+
 def test_missed_events_leave_no_hole_in_the_word(disturbed):
     result, _ = disturbed({"missed_events": "40%"}, laps=5)
     assert (result.verdict, result.visited) == ("ok", [*BY_BRIDGE * 5, "home"])
