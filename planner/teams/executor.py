@@ -85,7 +85,7 @@ class TeamExecutor:
             {
                 "name": driver.name,
                 "visited": [names[visit] for visit in self._visited if visit[0] == robot],
-                "waited": round(self._waited[robot], 9),
+                "waited": round(self._waited[robot] + driver.waits * max(ended.time - driver.since, 0.0), 9),
             }
             for robot, driver in enumerate(self._drivers)
         ]

@@ -129,7 +129,8 @@ class RunState:
         self.clauses, self.laps = visit.clauses, visit.laps
         if len(self.cars) == 1:  # in a team, another robot may still be waiting
             self.notice = ""
-        if visit.gap is not None or visit.state in self.scene.robots[visit.robot].optimized:
+        first = self.gap_began is None and visit.state in self.scene.robots[visit.robot].optimized
+        if first or visit.gap is not None:  # in a team, a visit to such a place ends no gap if it needs another robot's
             self.gap_began = visit.time
         if visit.gap is not None:
             self.gaps.append(Gap(visit.gap, visit.settled, self.planned.cost if self.planned else 0.0))
