@@ -31,7 +31,7 @@ def command(
     start: shared.Start = None,
     as_json: shared.Json = False,
 ) -> None:
-    """Say whether a route is legal, whether it meets each clause, and how far it is from optimal."""
+    """Judge a route from anywhere. Is it legal, does it meet each clause, and how far is it from optimal?"""
     from roundsman.cli.progress import showing_progress
     from scenarios.checking import check_route, read_route
 

@@ -24,7 +24,7 @@ def compare(
     b: Annotated[Path, typer.Argument(help="Another, usually of the same scenario.")],
     as_json: Json = False,
 ) -> None:
-    """Set two recordings side by side: time per edge, gaps, and where they part."""
+    """Set two recordings side by side. Show time per edge, gaps, and where they part."""
     from roundsman.cli.telling import plain
     from scenarios import recording
 

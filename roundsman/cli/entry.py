@@ -1,5 +1,6 @@
 """Pick the command, run it, and turn each kind of failure into its message and exit status."""
 
+import io
 import json
 import os
 import sys
@@ -50,7 +51,7 @@ def _root(
 
 
 def _application(arguments: list[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, epilog=_EXAMPLES)
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None, epilog=_EXAMPLES)
     app.callback()(_root)
     for name in arguments[:1] if arguments[0] in _COMMANDS else _COMMANDS:
         app.add_typer(import_module(f"roundsman.cli.{name}").app)
@@ -70,6 +71,8 @@ def main() -> None:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     # Nothing here multiplies large matrices, and starting BLAS threads is a tenth of a small plan's time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:
         status = _application(arguments)(arguments, prog_name="roundsman", standalone_mode=False)
         sys.stdout.flush()

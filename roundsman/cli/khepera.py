@@ -113,7 +113,7 @@ def calibrate(
     unattended: Unattended = False,
     as_json: shared.Json = False,
 ) -> None:
-    """Measure tape, floor, wheels and wheel base on a test strip, and save them for every run at this address."""
+    """Measure tape, floor and wheels on a test strip. What is found is saved for every run at this address."""
     from hardware.khepera import setup
     from hardware.khepera.calibration import Calibration, load_calibration, save_calibration
     from scenarios.khepera.addresses import check_address
@@ -144,7 +144,7 @@ def emulate(
     udp: Annotated[bool, typer.Option("--udp", help="Speak k3driver's protocol on a loopback socket.")] = False,
     seed: Annotated[int, typer.Option(help="For the noise.")] = 0,
 ) -> None:
-    """Run the emulator in real time until Ctrl-C, and print its address, to be used as a real robot's is."""
+    """Run the emulator in real time until Ctrl-C. It prints its address, to be used as a real robot's is."""
     from scenarios.khepera import bench
     from scenarios.khepera.emulated import Rig
     from scenarios.khepera.opening import drivable_taping

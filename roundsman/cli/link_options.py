@@ -5,11 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-_PANEL = "Link and vehicle"
-
 Link = Annotated[
     Literal["direct", "mqtt"] | None,
-    typer.Option("--link", help="How orders travel; direct unless a broker is named.", rich_help_panel=_PANEL),
+    typer.Option("--link", help="How orders travel; direct unless a broker is named."),
 ]
 VehicleName = Annotated[
     str,
@@ -17,7 +15,6 @@ VehicleName = Annotated[
         "--vehicle",
         help="sim, khepera-emulator, a Khepera's address (/dev/rfcomm0, udp://HOST), or vda5050:MANUFACTURER/SERIAL "
         "for a vehicle already on the broker (plain vda5050 for one that `roundsman vehicle` serves).",
-        rich_help_panel=_PANEL,
     ),
 ]
 Broker = Annotated[
@@ -26,24 +23,15 @@ Broker = Annotated[
         "--broker",
         metavar="URL",
         help="mqtt://USER@HOST:PORT, or mqtts:// for TLS. The password is read from ROUNDSMAN_MQTT_PASSWORD.",
-        rich_help_panel=_PANEL,
     ),
 ]
 BrokerCa = Annotated[
     Path | None,
     typer.Option(
-        "--broker-ca",
-        metavar="FILE",
-        help="The certificate to check a TLS broker against, in place of the system's.",
-        rich_help_panel=_PANEL,
+        "--broker-ca", metavar="FILE", help="The certificate to check a TLS broker against, in place of the system's."
     ),
 ]
 LinkTimeout = Annotated[
     float,
-    typer.Option(
-        "--link-timeout",
-        metavar="SECONDS",
-        help="How long a broker or a vehicle may stay silent.",
-        rich_help_panel=_PANEL,
-    ),
+    typer.Option("--link-timeout", metavar="SECONDS", help="How long a broker or a vehicle may stay silent."),
 ]

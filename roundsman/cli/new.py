@@ -20,7 +20,7 @@ def command(
     file: Annotated[Path, typer.Argument(help="The file to write. It must not exist.")] = Path("scenario.yaml"),
     kind: Annotated[str, typer.Option(help="The kind of map to begin with: graph or city.")] = "graph",
 ) -> None:
-    """Write a commented scenario to start from, and the schema that gives editors completion."""
+    """Write a commented scenario to start from. Beside it goes the schema that gives editors completion."""
     from scenarios.starter import write_starter
 
     name = shlex.quote(str(write_starter(file, kind)))

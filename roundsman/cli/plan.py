@@ -32,7 +32,7 @@ def command(
     export: Annotated[Path | None, typer.Option(help="Write the route as .geojson or .gpx (street maps).")] = None,
     as_json: shared.Json = False,
 ) -> None:
-    """Find the endless route that meets the mission with the shortest worst gap."""
+    """Find the endless route with the shortest worst gap. It is checked against the mission before it is shown."""
     from planner.maps.export import check_export, write_route
     from scenarios import describing
 

@@ -27,7 +27,7 @@ def replay(
     speed: Speed = None,
     as_json: Json = False,
 ) -> int:
-    """Show a recording, and check that the executor still gives the same orders."""
+    """Show a recording. Check too that the executor still gives the same orders."""
     from roundsman.cli.telling import print_result, print_rows
     from scenarios import recording as recordings
     from scenarios import showing

@@ -61,7 +61,7 @@ def vehicle(
     link_timeout: LinkTimeout = 10.0,
     as_json: Json = False,
 ) -> None:
-    """Serve the simulated car or a Khepera as a VDA 5050 vehicle, until Ctrl-C."""
+    """Serve the simulated car or a Khepera as a VDA 5050 vehicle. Ctrl-C ends it."""
     from scenarios.links.serving import ServeOptions, layout_of, open_server
 
     options = ServeOptions(
@@ -97,7 +97,7 @@ def _announce(serving: "Serving", arguments: list[str], as_json: bool) -> None:
         shared.print_json({"broker": str(serving.broker), "vehicles": ids, "places": serving.places})
     else:
         robots = ", ".join(f"{name} at {place}" for name, place in zip(ids, serving.places, strict=True))
-        link = ["--broker", serving.broker.url, "--vehicle", f"vda5050:{','.join(ids)}"]
+        link = ["--broker", serving.broker.url, "--vehicle", f"vda5050:{','.join(map(str, serving.team))}"]
         command = ["roundsman", "run", *arguments, *link]
         print(f"Serving {robots} on {serving.broker}. Ctrl-C stops it. To drive it:\n  {shlex.join(command)}")
     sys.stdout.flush()

@@ -19,6 +19,7 @@ Keys = tuple[str | int, ...]
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TOO_DEEP = f"lists and mappings are nested deeper than the limit of {limits.NESTING}"
 _HINTS = (
+    (r"^\s*```", "take out the lines of backticks"),
     (r"^\s*\t", "indent with spaces, not tabs"),
     (r"[:,\[-]\s*(\[\]|[!&*|>□])", "put the value in double quotes: YAML gives its first character a meaning"),
     (r"[“”‘’]", "YAML needs straight quotes round a value"),
@@ -83,6 +84,8 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     if "nesting depth" in (error.problem or ""):  # libyaml scans ahead, so its own limit can come before ours
         return InputError(f"{path}, line {number + 1}: {_TOO_DEEP}")
     hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, lines[number])), "")
+    if comment := re.search(r"^ *(//|/\*)", "\n".join(lines[: number + 1]), re.MULTILINE):
+        hint = f"; a comment begins with #, not {comment[1]}"
     since = f" ({error.context}, from line {marks[-1].line + 1})" if error.context and marks else ""
     return InputError(f"{path}, line {number + 1}: not valid YAML: {error.problem}{since}{hint}")
 

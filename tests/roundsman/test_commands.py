@@ -76,3 +76,10 @@ def test_without_spot_the_first_plan_says_how_to_get_it():
     done = subprocess.run([sys.executable, "-c", script, "plan", "data-gathering"], capture_output=True, text=True)
     assert done.returncode == 2
     assert "conda install -c conda-forge spot" in done.stderr
+
+
+def test_a_terminal_without_a_names_letters_gets_escapes(tmp_path):
+    scenario = "{map: {nodes: {Küche: {}}, edges: [{from: Küche, to: Küche}]}, start: Küche, optimize: Küche}"
+    (tmp_path / "s.yaml").write_text(scenario, encoding="utf-8")
+    done = roundsman("plan", tmp_path / "s.yaml", env={"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, r"GF K\xfcche" in done.stdout) == (0, True)
