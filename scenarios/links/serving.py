@@ -52,12 +52,15 @@ class Serving(NamedTuple):
     broker: BrokerAddress
     ids: list[VehicleId]
     places: list[str]  # where each robot is taken to stand
+    team: list[VehicleId]  # those that a run drives: these, and any team mates under their default names
 
 
 @contextmanager
 def open_server(scenario: Scenario, options: ServeOptions) -> Iterator[Serving]:
     """Connect the vehicle to the broker. The caller then runs `server.serve()`."""
+    everyone = dict(zip((member.name for member in scenario.robots), vehicle_ids(scenario), strict=True))
     scenario, ids = _chosen(scenario, options)
+    everyone.update(zip((member.name for member in scenario.robots), ids, strict=True))
     starts = [int(member.starts[0]) for member in scenario.robots]
     with ExitStack() as stack:
         if options.broker:
@@ -71,7 +74,7 @@ def open_server(scenario: Scenario, options: ServeOptions) -> Iterator[Serving]:
         server = Server(vehicle, robots, broker, speed=speed, steppable=steppable, version=options.version)
         stack.enter_context(server.connected(options.timeout))
         places = [member.system.name_of(start) for member, start in zip(scenario.robots, starts, strict=True)]
-        yield Serving(server, broker, ids, places)
+        yield Serving(server, broker, ids, places, list(everyone.values()))
 
 
 def layout_of(scenario: Scenario, options: ServeOptions) -> Json:
@@ -105,7 +108,9 @@ def _chosen(scenario: Scenario, options: ServeOptions) -> tuple[Scenario, list[V
         raise InputError(f"--robot: no robot is called {options.robot!r}{suggestion(options.robot, names)}")
     index, asked = names.index(options.robot), scenario.spec.disturbances
     own = [each for each in asked.obstacles if (each.robot or names[0]) == options.robot]
-    spec = scenario.spec.model_copy(update={"disturbances": asked.model_copy(update={"obstacles": own})})
+    lost = asked.lost if (asked.lost_robot or names[0]) == options.robot else []
+    trouble = asked.model_copy(update={"obstacles": own, "lost": lost, "lost_robot": None})
+    spec = scenario.spec.model_copy(update={"disturbances": trouble})
     alone = replace(scenario, robots=(scenario.robots[index],), spec=spec)
     return alone, vehicle_ids(alone, options.ids) if options.ids else [vehicle_ids(scenario)[index]]
 

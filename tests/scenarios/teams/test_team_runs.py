@@ -1,6 +1,7 @@
 """A team goes through every command that one robot does."""
 
 import json
+import shlex
 
 import pytest
 from PIL import Image
@@ -12,6 +13,7 @@ from scenarios.loading import load_scenario
 from scenarios.running import run
 from sim.view import theme
 from tests.commands import roundsman, roundsman_json
+from tests.runs import started
 from tests.teams import encounters, logged, planned, random_team, two_rings
 from tests.viewing import share_of, watching
 
@@ -128,6 +130,19 @@ def test_runs_on_both_links_are_recorded_replayed_and_alike(rings, tmp_path):
     assert {key: replayed[key] for key in bridged} == bridged
     comparison = api.compare(tmp_path / "direct.mcap", tmp_path / "mqtt.mcap")
     assert (comparison.parting, len(comparison.edges)) == (None, 6)
+
+
+def test_robots_served_by_processes_of_their_own_are_driven_by_the_command_that_one_prints(tmp_path):
+    path = tmp_path / "rings.json"
+    path.write_text(json.dumps(RINGS | {"disturbances": {"lost": 1e6, "lost_robot": "r2"}}))
+    with started("vehicle", path, "--robot", "r1", "--speed", 50) as first:
+        first.stdout.readline()
+        _, _, source, _, broker, _, vehicle = shlex.split(first.stdout.readline())
+        assert vehicle == "vda5050:roundsman/r1,roundsman/r2"
+        with started("vehicle", path, "--robot", "r2", "--speed", 50, "--broker", broker) as second:
+            second.stdout.readline()
+            result = run(source, laps=2, vehicle=vehicle, broker=broker)
+    assert (result.verdict, visited(result)) == ("ok", [[f"{ring}{n % 3}" for n in range(7)] for ring in "pq"])
 
 
 def test_a_run_with_a_closure_replays(tmp_path):
