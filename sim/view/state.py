@@ -35,7 +35,7 @@ class Car:
     blocked: bool = False
     lost: bool = False
     failed: bool = False
-    given: int = 0  # the step of the last move that it was given
+    given: int = 0  # in a team, the step of the last move that it was given
     idle: bool = False  # it has made that move
 
 
@@ -71,7 +71,7 @@ class RunState:
                 self._move(entry)
             case Event():
                 self._happen(entry)
-            case Order() if entry.moves:
+            case Order() if entry.moves and len(self.cars) > 1:
                 self.cars[entry.robot] = replace(self.cars[entry.robot], given=entry.moves[-1].step, idle=False)
             case Visit():
                 self._visit(entry)
@@ -109,7 +109,7 @@ class RunState:
                 car = replace(car, blocked=False)
             case EventKind.ARRIVED | EventKind.READY:
                 car = replace(car, state=event.state, blocked=False, lost=False, failed=False)
-                car = replace(car, idle=event.step >= car.given)
+                car = replace(car, idle=len(self.cars) > 1 and event.step >= car.given)
             case EventKind.LOCATED:
                 car = Car(event.state)
             case EventKind.LOST:

@@ -83,7 +83,7 @@ def _caption(state: RunState, robot: int, age: float) -> tuple[str, Colour] | No
     if car.lost or car.failed:
         return "Lost" if car.lost else "Failed", theme.BAD
     name, in_team = scene.robots[robot].name, len(scene.robots) > 1
-    if in_team and car.idle and not state.ended:
+    if car.idle and not state.ended:
         return f"{name} waits", theme.robot_colour(robot)
     if car.sensed and (car.blocked or age < _CAPTION):
         return captions.event_caption(car.sensed, scene)[0], theme.WARNING if car.blocked else theme.INK
