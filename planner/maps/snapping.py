@@ -34,7 +34,7 @@ class Snapper:
         self._place_of, self._positions, self._reach = system.place_of, positions, reach
         self._ends = np.column_stack([system.sources, system.targets])
         self._edges, self._starts, self._steps, self._shares = _pieces(system, positions)
-        self._main = _in_main_network(system)
+        self.main = _in_main_network(system)
         self._tree = KDTree(self._starts + self._steps / 2)
         self._longest = float(np.hypot(*self._steps.T).max(initial=0.0))
 
@@ -54,7 +54,7 @@ class Snapper:
         states = self._ends[self._edges[pieces], (before + along * (after - before) > 0.5).astype(np.int8)]
         metres = np.hypot(*(self._positions[states] - point).T)
 
-        usable = self._main[self._place_of[states]] & (misses <= min(misses.min() + DETOUR, self._reach))
+        usable = self.main[self._place_of[states]] & (misses <= min(misses.min() + DETOUR, self._reach))
         nearest = metres.argmin() if metres.min() <= ON_THE_SPOT else misses.argmin()
         passed_over = bool(metres[nearest] > ON_THE_SPOT and not usable[nearest] and usable.any())
         best = np.where(usable, misses, np.inf).argmin() if passed_over else nearest

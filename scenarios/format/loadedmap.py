@@ -43,7 +43,7 @@ class LoadedMap:
         if spec.rectangle is not None:
             states = self._in_rectangle(*spec.rectangle)
         elif spec.tag is not None:
-            states = self._tagged(spec.tag)
+            states = self._tagged(spec.tag, spec.connected)
         elif spec.lat is not None and spec.lon is not None:
             states = self._at(spec.lat, spec.lon)
         else:
@@ -112,7 +112,7 @@ class LoadedMap:
         self._warn(f"lat {lat}, lon {lon} was snapped {snap.metres:.1f} m to {self.system.places[snap.place]}{why}")
         return self._states_at([snap.place])
 
-    def _tagged(self, tag: str) -> Ints:
+    def _tagged(self, tag: str, connected: bool = False) -> Ints:
         if self.osm_file is None:
             raise InputError("a tag needs an OpenStreetMap file, and this map is not from one")
         from planner.maps.osm.extract import read_features
@@ -133,7 +133,12 @@ class LoadedMap:
         if far := len(tried) - len(snaps):
             counts.append(f"{far:,} left out as over {self.snap_limit:g} m from every road")
         self._warn(f"{tag}: {', '.join(counts)}{self._distances(snaps)}")
-        return self._states_at(sorted(places))
+        if cut_off := {place for place in places if not self._streets[1].main[place]}:
+            if connected and cut_off == places:
+                raise InputError(f"everything tagged {tag} is cut off from the main network of roads")
+            fate = "they are left out" if connected else "`connected: true` beside `tag` leaves them out"
+            self._warn(f"{tag}: a car cannot both reach and leave {len(cut_off):,} of {len(places):,} places; {fate}")
+        return self._states_at(sorted(places - cut_off if connected else places))
 
     def _own_places(self, feature: "Feature") -> list[int]:
         """A node of a road is itself, and a road is all its nodes. Anything else has no place of its own."""

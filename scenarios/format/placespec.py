@@ -43,6 +43,7 @@ class Where(Section):
     lat: Annotated[_Degrees, Field(ge=-90, le=90)] | None = Field(None, description="Degrees north")
     lon: Annotated[_Degrees, Field(ge=-180, le=180)] | None = Field(None, description="Degrees east")
     tag: Name | None = Field(None, description="key=value, or a key alone for any value")
+    connected: bool = Field(False, description="With `tag`: leave out what a car cannot both reach and leave")
     rectangle: _Corners | None = Field(None, description="Two opposite corners, both included: [[x, y], [x, y]]")
     came_from: Name | None = Field(None, alias="from", description="The neighbour or road by which the car arrived")
 
@@ -52,6 +53,8 @@ class Where(Section):
             raise ValueError("expected both `lat` and `lon`")
         if sum(form is not None for form in (self.place, self.lat, self.tag, self.rectangle)) != 1:
             raise ValueError("expected exactly one of `place`, `lat` with `lon`, `tag` and `rectangle`")
+        if self.connected and self.tag is None:
+            raise ValueError("`connected` goes with `tag`")
         return self
 
 

@@ -101,6 +101,13 @@ def test_a_point_far_from_every_road(town):
     assert names(loaded, {"lat": 0.009, "lon": 0.001}) == ["41"]
 
 
+def test_tagged_places_on_a_fragment_are_counted_and_can_be_left_out(town):
+    loaded = read_map(town)
+    assert {"10", "40", "41"} <= (everywhere := set(names(loaded, {"tag": "highway"})))
+    assert "cannot both reach and leave 2 of" in loaded.warnings[-1]
+    assert everywhere - set(names(loaded, {"tag": "highway", "connected": True})) == {"40", "41"}
+
+
 def test_tags_find_nodes_areas_and_multipolygons(town):
     loaded = read_map(town)
     assert names(loaded, {"tag": "amenity=parking"}) == names(loaded, {"tag": "amenity"}) == ["11", "19", "25"]
@@ -162,7 +169,7 @@ def test_every_car_park_of_a_real_town_is_found(shared):
     count = sum(1 for _ in osmium.FileProcessor(path).with_filter(osmium.filter.TagFilter(("amenity", "parking"))))
     loaded = read_map(path)
     assert count / 2 < len(names(loaded, {"tag": "amenity=parking"})) <= count
-    assert f"amenity=parking: {count} found" in loaded.warnings[-1]
+    assert f"amenity=parking: {count} found" in loaded.warnings[-2]
 
 
 def test_no_reader_is_imported_before_it_is_needed():
