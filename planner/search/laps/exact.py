@@ -7,10 +7,10 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse.csgraph import floyd_warshall
 
 from planner.arrays import Floats, Ints
 from planner.search.accepting import Targets
+from planner.search.laps.gaps import Gaps, min_plus
 from planner.search.paths import Search
 
 _MOST_SETS = 14
@@ -28,64 +28,29 @@ def affordable_stops(search: Search, targets: Targets) -> int:
     return int(min(by_table, by_members, _MOST_SEARCHED / search.size, 64))
 
 
-class _Gaps:
-    """The shortest gap within the limit from stop to stop: plain, and by way of each target set."""
-
-    def __init__(self, search: Search, targets: Targets, stops: Ints, limit: float) -> None:
-        self._search, self._targets, self._stops, self._limit = search, targets, stops, limit
-        rows = []
-        for stop in stops:
-            tree = search.tree([stop], limit)
-            rows.append((search.last_steps(tree, stops)[0], tree.at(targets.members)))
-        self._outward = np.array([row[1] for row in rows])
-        self._homeward = np.array([search.reverse.tree([stop], limit).at(targets.members) for stop in stops])
-        self.plain = self._within(np.array([row[0] for row in rows]))
-        self.serving = [self._serving(targets.span(index)) for index in range(len(targets))]
-
-    def _within(self, lengths: Floats) -> Floats:
-        return np.where(lengths <= self._limit, lengths, math.inf)
-
-    def _serving(self, span: slice) -> Floats:
-        return self._within(np.array([(row[span] + self._homeward[:, span]).min(axis=1) for row in self._outward]))
-
-    def path(self, source: int, target: int, served: int | None = None) -> list[int]:
-        """The nodes after `source`, up to and including `target`."""
-        tree = self._search.tree([self._stops[source]], self._limit)
-        if served is None:
-            _, before = self._search.last_steps(tree, self._stops[[target]])
-            return [*tree.branch(before[0])[-2::-1], int(self._stops[target])]
-        span = self._targets.span(served)
-        member = self._targets.members[span][(self._outward[source, span] + self._homeward[target, span]).argmin()]
-        homeward = self._search.reverse.tree([self._stops[target]], self._limit)
-        return tree.branch(member)[-2::-1] + homeward.branch(member)[1:]
-
-
 def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) -> tuple[float, list[int]]:
     """The lap's length and its nodes; infinite and empty if these stops allow none."""
-    gaps = _Gaps(search, targets, stops, limit)
-    transit, before = floyd_warshall(np.where(np.isfinite(gaps.plain), gaps.plain, 0.0), return_predecessors=True)
-    loops = np.diag(_min_plus(gaps.plain, transit))
-    options = [_min_plus(gap, transit) for gap in gaps.serving]  # serve a set, then go anywhere
+    gaps = Gaps(search, targets.members, stops, limit)
+    spans = [targets.span(index) for index in range(len(targets))]
+    serving = [
+        gaps.within(np.array([(row[span] + gaps.homeward[:, span]).min(axis=1) for row in gaps.outward]))
+        for span in spans
+    ]
+    loops = np.diag(min_plus(gaps.plain, gaps.transit))
+    options = [min_plus(gap, gaps.transit) for gap in serving]  # serve a set, then go anywhere
     length, tour = min((_tour(options, start, loops[start]) for start in range(len(stops))), key=lambda t: t[0])
     if length == math.inf:
         return length, []
     walk = [int(stops[tour[0][0]])]
     for (source, served), (target, _) in pairwise([*tour, tour[0]]):
-        first = gaps.plain if served is None else gaps.serving[served]
-        middle = int((first[source] + transit[:, target]).argmin())
-        hops = [target]
-        while hops[-1] != middle:
-            hops.append(int(before[middle, hops[-1]]))
-        walk += gaps.path(source, middle, served)
-        walk += [node for here, there in pairwise(reversed(hops)) for node in gaps.path(here, there)]
+        first = gaps.plain if served is None else serving[served]
+        middle = int((first[source] + gaps.transit[:, target]).argmin())
+        members = [
+            span.start + int((gaps.outward[source, span] + gaps.homeward[middle, span]).argmin())
+            for span in ([] if served is None else [spans[served]])
+        ]
+        walk += gaps.path(source, members, middle) + gaps.transit_path(middle, target)
     return length, walk
-
-
-def _min_plus(left: Floats, right: Floats) -> Floats:
-    result: Floats = left[:, :1] + right[0]
-    for middle in range(1, len(right)):
-        np.minimum(result, left[:, middle : middle + 1] + right[middle], out=result)
-    return result
 
 
 def _tour(options: list[Floats], start: int, loop: float) -> tuple[float, list[tuple[int, int | None]]]:
@@ -107,7 +72,7 @@ def _tour(options: list[Floats], start: int, loop: float) -> tuple[float, list[t
         for index, option in enumerate(rest):
             lacking = layer[layer >> index & 1 == 0]
             grown = lacking | 1 << index
-            table[grown] = np.minimum(table[grown], _min_plus(table[lacking], option))
+            table[grown] = np.minimum(table[grown], min_plus(table[lacking], option))
     tour: list[tuple[int, int | None]] = []
     subset, stop = len(subsets) - 1, start
     while subset:

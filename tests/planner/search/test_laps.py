@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from benchmarks.missions import gathering, random_grid
+from benchmarks.missions import gathering, random_grid, sites
 from planner.errors import NoPlanError
+from planner.logic.mission import MissionText
 from planner.planning import plan
 from planner.route import Route
-from planner.search.laps import exact, greedy
+from planner.search.laps import choice, exact, greedy
 from tests.tiny import graph, holds, lassos, maps, missions, planned, shortest_gathering_lap, word_of
 
 
@@ -42,6 +43,20 @@ def test_serving_in_bulk_keeps_the_cost(monkeypatch):
     hasty = plan(*case)
     assert hasty.route != careful.route
     assert hasty.cost == pytest.approx(careful.cost)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_touring_shortens_a_patrol_and_keeps_its_cost(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    system = random_grid(900, rng, uneven=True)
+    start, *chosen = sites(system, 44, rng)
+    names = [system.name_of(state) for state in chosen]
+    case = system, np.array([start]), MissionText((("", "GF " + " & GF ".join(names[3:])),), " | ".join(names[:3]))
+    toured = plan(*case)
+    monkeypatch.setattr(choice, "_TOURED_NODES", 0)
+    plain = plan(*case)
+    assert toured.cost == pytest.approx(plain.cost)
+    assert toured.lap < 0.98 * plain.lap
 
 
 def test_sites_on_the_way_share_one_trip():
