@@ -71,7 +71,11 @@ class _Pruning:
             if not handover.among(ticks):
                 insort(ticks, (handover.freed + handover.needed) / 2)
         self._meetings = dict.fromkeys(ticks, everyone)
-        self._handovers = {(handover.robots, tuple(handover.among(ticks))) for handover in passing}
+        # tick -> the handovers that a meeting then would see to: the two robots, and every tick that would do
+        self._handovers: dict[float, set[tuple[frozenset[int], tuple[float, ...]]]] = {tick: set() for tick in ticks}
+        for handover in passing:
+            for tick in (window := tuple(handover.among(ticks))):
+                self._handovers[tick].add((handover.robots, window))
 
     def waits(self) -> Waits:
         before = None
@@ -108,8 +112,11 @@ class _Pruning:
         return enough
 
     def _keep_apart(self, meetings: Meetings) -> bool:
+        changed = (tick for tick, robots in self._meetings.items() if meetings.get(tick) != robots)
         return all(
-            any(pair.issubset(meetings[tick]) for tick in meetings.keys() & ticks) for pair, ticks in self._handovers
+            any(pair.issubset(meetings.get(tick, ())) for tick in window)
+            for each in changed
+            for pair, window in self._handovers[each]
         )
 
     def _keep_mission(self, meetings: Meetings) -> bool:
