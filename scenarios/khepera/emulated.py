@@ -18,7 +18,7 @@ from sim.khepera.surroundings import Surroundings, set_down
 from sim.world.trouble import NO_TROUBLE, Trouble, stream
 
 _IN_THE_KERNEL = 30.0  # wall seconds allowed to a reply that is known to have been sent
-_LONGEST_CALL = 60.0  # of `advance`, on the robot's clock
+_LONGEST_CALL = 10.0  # of `advance`, on the robot's clock; on a slow computer a longer one looks like silence
 
 
 @dataclass(frozen=True)
