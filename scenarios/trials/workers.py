@@ -44,7 +44,7 @@ def on_dask(job: Job, seeds: Sequence[int], address: str) -> Batches:
         from distributed import Client, KilledWorker
         from distributed.comm.addressing import get_address_host_port
     except ImportError:
-        raise InputError("a Dask cluster needs the optional extra: pip install 'roundsman[dask]'") from None
+        raise InputError("a Dask cluster needs the optional extra: in the clone, pip install '.[dask]'") from None
     try:
         get_address_host_port(address)  # a client that is given a malformed address hangs when the program ends
         client = Client(address, timeout=_DASK_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
