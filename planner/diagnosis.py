@@ -34,7 +34,8 @@ def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations, or
     if all(edge in system.closed for state in starts for edge in system.edges_from(state)):
         return NoPlanError(f"{origin}, {start}, has no way out{_closures(system)}")
     if conflict([]):
-        return NoPlanError(f"every way from {origin}, {start}, comes to a dead end{_closures(system)}")
+        aside = _closures(system) or " (a graph's edges are one-way)" * (system.kind == "graph")
+        return NoPlanError(f"every way from {origin}, {start}, comes to a dead end{aside}")
     parts = _minimal(list(obligations.parts), conflict)
     contradiction = _contradiction_near(parts, obligations.parts)
     parts = contradiction or parts
@@ -44,7 +45,9 @@ def why_not(system: TransitionSystem, starts: Ints, obligations: Obligations, or
         verb = "cannot hold" if len(parts) == 1 else "contradict each other"
         return NoPlanError(f"{listed} {verb} on any map", names)
     verb = "cannot hold" if len(parts) == 1 else "cannot hold together"
-    cause = next(_causes(system, starts, replace(obligations, parts=parts), origin), "every endless route breaks it")
+    has_next = any(each.op is Op.NEXT and each.args[0].is_boolean for part in parts for each in part.formula.walk())
+    vague = "every endless route breaks it" + " (X means the very next state of the map; F means later)" * has_next
+    cause = next(_causes(system, starts, replace(obligations, parts=parts), origin), vague)
     return NoPlanError(f"{listed} {verb} on this map: {cause}{_closures(system)}", names)
 
 

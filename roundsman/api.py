@@ -1,5 +1,6 @@
 """The functions of the Python API that take a scenario in any form."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -29,8 +30,12 @@ def load(source: Source, **keys: Any) -> Scenario:
 
     Any top-level key of the format may be given, and replaces the scenario's own: `start`, `formula`, `optimize`,
     `labels`, `clauses` and so on. Raises InputError, naming the file, line and key at fault.
+    What the command line would warn of is a Python warning, and is kept in the scenario's `warnings`.
     """
-    return load_scenario(source, **keys)
+    scenario = load_scenario(source, **keys)
+    for message in scenario.warnings:
+        warnings.warn(message, stacklevel=2)
+    return scenario
 
 
 def plan(source: Source | Scenario, *, method: Literal["fast", "paper"] = "fast", **keys: Any) -> Plan:
@@ -60,7 +65,7 @@ def run(
 
     made = source if isinstance(source, Plan) else plan(source, **keys)
     return drive(
-        _scenario(made.scenario, keys if made is source else {}),
+        _scenario(made, keys if made is source else {}),
         made._plan,
         laps=laps,
         seed=seed,
@@ -73,14 +78,17 @@ def run(
     )
 
 
-def check(source: Source | Scenario, *, cycle: Sequence[Any], prefix: Sequence[Any] = (), **keys: Any) -> "CheckResult":
+def check(
+    source: Source | Scenario | Plan, *, cycle: Sequence[Any], prefix: Sequence[Any] = (), **keys: Any
+) -> "CheckResult":
     """Whether a route, given as places, is legal, meets each clause, and is optimal."""
     from scenarios.checking import check_route
 
     return check_route(_scenario(source, keys), [*map(name_of_node, prefix)], [*map(name_of_node, cycle)])
 
 
-def _scenario(source: Source | Scenario, keys: Mapping[str, Any]) -> Scenario:
+def _scenario(source: Source | Scenario | Plan, keys: Mapping[str, Any]) -> Scenario:
+    source = source.scenario if isinstance(source, Plan) else source
     if not isinstance(source, Scenario):
         return load(source, **keys)
     if keys:

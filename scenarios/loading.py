@@ -52,6 +52,8 @@ def _document_of(source: Any) -> tuple[Document, Path, str]:
             near = suggestion(str(source), bundled()) or "; `roundsman list` shows the bundled ones"
             raise InputError(f"{str(source)!r} is neither a file nor a bundled scenario{near}")
         path = found
+    if path.suffix.lower() == ".mcap":
+        raise InputError(f"{path} is a recording, not a scenario; `roundsman replay` opens it")
     title = path.name.partition(".")[0]
     if is_map_file(path) or is_written_map((document := read_document(path)).data):
         return Document(str(path), {"map": str(path)}), Path(), title

@@ -1,5 +1,6 @@
 """Common kinds of clause, for missions written without LTL. Each argument is a Boolean formula."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -17,6 +18,8 @@ def patrol(places: Sequence[Formula]) -> Formula:
 
 def patrol_in_order(places: Sequence[Formula], some: Formula) -> Formula:
     """Keep visiting each; after one, the next comes before any other of them. `some` is their disjunction."""
+    if twice := [place for place, count in Counter(places).items() if count > 1]:
+        raise InputError(f"{twice[0]} is listed twice; the patrol returns to its first place by itself")
     if len(places) < 3:
         return patrol(places)
     steps = [

@@ -54,6 +54,9 @@ _BINARY = _spellings(
     }
 )
 _UNARY_PATTERN, _BINARY_PATTERN = _pattern(_UNARY), _pattern(_BINARY)
+_HINTS = {"never": "; write `always not`"} | dict.fromkeys(
+    ("each", "every"), "; ranging over a label needs a pattern, such as {patrol: each room}"
+)
 _CONSTANTS = {"true": TRUE, "⊤": TRUE, "false": FALSE, "⊥": FALSE}
 _QUOTED = re.compile(r""""((?:[^"\\]|\\.)*)"|'([^']*)'|[“„”«]([^“”»]*)[“”»]|[‘‚’]([^‘’]*)[‘’]""")
 _WORD = re.compile(r"\w+(?:[-.,]\w+)*|[⊤⊥]")
@@ -128,7 +131,9 @@ class Scanner:
         raise InputError(f"{problem}\n    {shown}\n    {' ' * (self.position - first)}^")
 
     def _fail_unknown(self, word: str) -> NoReturn:
-        near = suggestion(word, self._vocabulary.propositions())
+        near = _HINTS.get(word.lower()) or suggestion(word, self._vocabulary.propositions())
+        if word in getattr(self._vocabulary, "roads", ()):
+            near = "; it is a road, which the scenario's own key `avoid` rules out"
         self.fail(f"no place or label is called {word!r}{near}")
 
     def _name_end(self, start: int) -> int:

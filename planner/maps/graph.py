@@ -104,6 +104,22 @@ def system_from_networkx(graph: Any, *, weight: str | None = None, speed: float 
     return with_streets(system, graph.graph, nodes, links) if streets else system
 
 
+def unweighted(count: int, source: str, target: str) -> str:
+    """The warning for edges that take the default time where it looks unmeant."""
+    return f"edges with no weight take 1: {count:,}, such as {source}->{target}"
+
+
+def doubts_of_networkx(graph: Any) -> list[str]:
+    """Warn of edges that take 1 though others have times, or though they have a number under another name."""
+    links = _links(graph, [name_of_node(node) for node in graph])
+    bare = [link for link in links if {"weight", "travel_time", "length"}.isdisjoint(link.data)]
+    others = sorted({str(key) for link in bare for key, value in link.data.items() if type(value) in (int, float)})
+    if not bare or (len(bare) == len(links) and not others):
+        return []
+    unread = f"; these attributes are not read: {', '.join(others[:5])}" if others else ""
+    return [unweighted(len(bare), bare[0].source, bare[0].target) + unread]
+
+
 def _with_defaults(data: Attributes, defaults: object) -> Attributes:
     """NetworkX keeps the defaults of a GraphML file apart, in the graph's own attributes."""
     return {**defaults, **data} if defaults and isinstance(defaults, Mapping) else data

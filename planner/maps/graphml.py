@@ -10,7 +10,7 @@ from networkx.readwrite.graphml import GraphMLReader
 
 from planner import limits
 from planner.errors import InputError
-from planner.maps.graph import system_from_networkx
+from planner.maps.graph import doubts_of_networkx, system_from_networkx
 from planner.maps.packed import check_file, open_unpacked, xml_fault
 from planner.maps.system import TransitionSystem
 
@@ -25,10 +25,11 @@ def read_graphml(
         system = system_from_networkx(graph, weight=weight, speed=speed)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    doubts = doubts_of_networkx(graph) if weight is None and speed is None else []
     one_way = sum(str(value).lower() in ("true", "yes") for _, _, value in graph.edges(data="oneway"))
     if one_way and not graph.is_directed():
-        return system, [f"the graph is undirected, so edges marked `oneway` are driven both ways: {one_way:,}"]
-    return system, []
+        doubts.append(f"the graph is undirected, so edges marked `oneway` are driven both ways: {one_way:,}")
+    return system, doubts
 
 
 def _graph(path: Path) -> Any:

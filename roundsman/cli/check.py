@@ -49,8 +49,8 @@ def command(
 
 
 def _places(text: str) -> list[str]:
-    """Names with spaces between; arrows, as `plan` prints them, are allowed too."""
+    """Names with spaces between; commas, and arrows as `plan` prints them, are allowed too."""
     try:
-        return [name for name in shlex.split(text) if name != "->"]
+        return [name.removesuffix(",") for name in shlex.split(text) if name != "->"]
     except ValueError as error:
         raise InputError(f"cannot read the places {text!r}: {str(error).lower()}") from None

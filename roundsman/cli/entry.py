@@ -74,6 +74,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:
+        if sum(word.partition("=")[0] == "--formula" for word in arguments) > 1:
+            raise InputError("--formula is given twice, and only the last would count; join the two with &")
         status = _application(arguments)(arguments, prog_name="roundsman", standalone_mode=False)
         sys.stdout.flush()
     except NoPlanError as error:

@@ -27,7 +27,7 @@ def load(source: str, formula: str | None = None, optimize: str | None = None, s
 
     scenario = load_scenario(source, formula=formula, optimize=optimize, start=start)
     for warning in scenario.warnings:
-        say(warning)
+        say(f"warning: {warning}")
     return scenario
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from planner.arrays import mask_of
+from planner.logic.obligations import Rule
 from planner.maps.export import osm_cycle
 from planner.maps.system import TransitionSystem
 from planner.plan import Plan
 from planner.route import Route
-from scenarios.describing.wording import Row, amount, chain, metres, mission_as_json, mission_rows
+from scenarios.describing.wording import Row, amount, chain, cut, metres, mission_as_json, mission_rows
 
 
 def as_json(plan: Plan, primitives: bool) -> dict[str, object]:
@@ -47,6 +49,8 @@ def rows(plan: Plan, full: bool) -> Iterator[Row]:
         yield "Stops", [f"the vehicle stays put at {plan.cycle[0]}"]
     else:
         yield "Stops", chain([*stops(plan, route.cycle), "and again"], full)
+    if unvisited := _unvisited(plan):
+        yield "Never at", [", ".join(unvisited if full else cut(unvisited))]
     yield "Prefix", chain(plan.prefix, full) or ["none: the start is on the cycle"]
     yield "Cycle", chain(plan.cycle, full)
     sizes = ", ".join(f"{name} {size:,}" for name, size in {"map": system.size, **plan.sizes}.items())
@@ -64,6 +68,15 @@ def stops(plan: Plan, edges: Sequence[int]) -> list[str]:
     """The places on these edges that the mission speaks of."""
     letter_of = plan.obligations.alphabet.letter_of
     return plan.places(edge for edge in edges if letter_of[plan.system.sources[edge]]) or plan.places(edges[:1])
+
+
+def _unvisited(plan: Plan) -> list[str]:
+    """What the rules speak of and the run never reaches. A rule about it holds, perhaps not as its author meant."""
+    system, parts = plan.system, plan.obligations.parts
+    visited = mask_of(system.sources[[*plan.route.prefix, *plan.route.cycle]], system.size)
+    named = dict.fromkeys(name for part in parts if isinstance(part, Rule) for name in part.formula.names())
+    choices = set(plan.mission.optimize.names())
+    return [name for name in named if name not in choices and not visited[system.states_of(name)].any()]
 
 
 def _primitives(system: TransitionSystem, edge: int) -> list[str]:

@@ -1,5 +1,6 @@
 """A city written in a scenario or in a file of its own."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
@@ -64,6 +65,11 @@ class CityMap(Section):
     lots: dict[Name, Annotated[LotSection, BeforeValidator(_lot, json_schema_input_type=LotSection | _Point)]] = Field(
         {}
     )
+
+    def doubts(self) -> Iterator[str]:
+        """What is allowed, but more often a slip."""
+        if "speed" not in self.model_fields_set and self.metres(self.lane_width) >= 1:
+            yield f"the city gives no `speed`, so the car drives at a tabletop robot's {self.speed:g} m/s"
 
     def metres(self, length: _Quantity) -> float:
         return length[0] * (length[1] or METRES[self.units])

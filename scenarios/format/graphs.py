@@ -1,19 +1,29 @@
 """A graph written in a scenario."""
 
+import re
 from collections import defaultdict
-from typing import Self
+from collections.abc import Iterator
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from planner.errors import suggestion
-from planner.maps.graph import system_from_edges
+from planner.maps.graph import system_from_edges, unweighted
 from planner.maps.system import TransitionSystem
 from scenarios.format.document import Document, Keys
 from scenarios.format.fields import Name, Names, Number, PositiveSeconds, Section
 
 
+def _not_run_together(value: object) -> object:
+    if isinstance(value, str) and re.search(r"[,;]\s|[^\W\d][,;]", value):
+        raise ValueError(f"{value!r} would be one label; write several as a list, such as [a, b]")
+    return value
+
+
 class Node(Section):
-    labels: Names = Field([], description="Propositions that hold here, beside the node's own name.")
+    labels: Annotated[Names, BeforeValidator(_not_run_together)] = Field(
+        [], description="Propositions that hold here, beside the node's own name."
+    )
     x: Number | None = None
     y: Number | None = None
 
@@ -36,6 +46,16 @@ class GraphMap(Section):
 
     nodes: dict[Name, Node] = Field(min_length=1)
     edges: list[Edge] = Field([])
+
+    def doubts(self) -> Iterator[str]:
+        """What is allowed, but more often a slip."""
+        bare = [edge for edge in self.edges if "weight" not in edge.model_fields_set]
+        if 0 < len(bare) < len(self.edges):
+            yield unweighted(len(bare), bare[0].source, bare[0].target)
+        labels = dict.fromkeys(label for node in self.nodes.values() for label in node.labels)
+        for label in labels:
+            if len(words := label.split()) > 1 and any(word in labels for word in words):
+                yield f"{label!r} is one label; several are written [{', '.join(words)}]"
 
 
 def system_from_graph_map(graph: GraphMap, document: Document, keys: Keys) -> TransitionSystem:

@@ -109,7 +109,7 @@ class LoadedMap:
                 f"whose middle is at lat {middle.lat:.4f}, lon {middle.lon:.4f}; {hint}"
             )
         why = ", past a nearer road that is cut off from the rest" if snap.passed_over else ""
-        self._warn(f"lat {lat}, lon {lon} was snapped {snap.metres:.1f} m to {self.system.places[snap.place]}{why}")
+        self.warn(f"lat {lat}, lon {lon} was snapped {snap.metres:.1f} m to {self.system.places[snap.place]}{why}")
         return self._states_at([snap.place])
 
     def _tagged(self, tag: str, connected: bool = False) -> Ints:
@@ -132,12 +132,12 @@ class LoadedMap:
         counts = [f"{len(features):,} found", f"{len(features) - len(tried):,} on a road", f"{len(snaps):,} snapped"]
         if far := len(tried) - len(snaps):
             counts.append(f"{far:,} left out as over {self.snap_limit:g} m from every road")
-        self._warn(f"{tag}: {', '.join(counts)}{self._distances(snaps)}")
+        self.warn(f"{tag}: {', '.join(counts)}{self._distances(snaps)}")
         if cut_off := {place for place in places if not self._streets[1].main[place]}:
             if connected and cut_off == places:
                 raise InputError(f"everything tagged {tag} is cut off from the main network of roads")
             fate = "they are left out" if connected else "`connected: true` beside `tag` leaves them out"
-            self._warn(f"{tag}: a car cannot both reach and leave {len(cut_off):,} of {len(places):,} places; {fate}")
+            self.warn(f"{tag}: a car cannot both reach and leave {len(cut_off):,} of {len(places):,} places; {fate}")
         return self._states_at(sorted(places - cut_off if connected else places))
 
     def _own_places(self, feature: "Feature") -> list[int]:
@@ -156,7 +156,7 @@ class LoadedMap:
     def _states_at(self, places: list[int]) -> Ints:
         return np.flatnonzero(np.isin(self.system.place_of, places))
 
-    def _warn(self, message: str) -> None:
+    def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 

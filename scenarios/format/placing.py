@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.errors import InputError
-from planner.maps.graph import system_from_networkx
+from planner.maps.graph import doubts_of_networkx, system_from_networkx
 from planner.maps.system import TransitionSystem
 from scenarios.catalogue import bundled_path
 from scenarios.format.cities import CityMap, system_from_city_map
@@ -43,9 +43,9 @@ def loaded_map(value: Any, folder: Path, document: Document, keys: Keys) -> Load
     if isinstance(value, TransitionSystem):
         return LoadedMap(value)
     if hasattr(value, "is_multigraph"):
-        return LoadedMap(system_from_networkx(value))
+        return LoadedMap(system_from_networkx(value), doubts_of_networkx(value))
     if is_written_map(value):
-        return LoadedMap(_written_map(value, document, keys))
+        return _written_map(value, document, keys)
     if isinstance(value, str | Path):
         value = {"file": str(value)}
     if not isinstance(value, Mapping) or "file" not in map(plain_key, value):
@@ -55,7 +55,7 @@ def loaded_map(value: Any, folder: Path, document: Document, keys: Keys) -> Load
     if path.is_file() and path.suffix.lower() in (".yaml", ".yml", ".json") and not is_map_file(path):
         if extra := sorted(options.model_fields_set - {"file"}):
             raise document.fail((*keys, extra[0]), "a city or a graph takes no options here; edit its own file")
-        return LoadedMap(_map_in(read_document(path)))
+        return _map_in(read_document(path))
     with blaming(document, keys):
         if not path.is_file():
             raise InputError(f"there is no file {path}")
@@ -68,16 +68,18 @@ def _located(name: str, folder: Path) -> Path:
     return next((path for path in candidates if path and path.is_file()), folder / name)
 
 
-def _map_in(document: Document) -> TransitionSystem:
+def _map_in(document: Document) -> LoadedMap:
     if not is_written_map(document.data):
         raise document.fail((), "expected a graph (nodes, edges) or a city (intersections, roads)")
     return _written_map(document.data, document, ())
 
 
-def _written_map(data: Mapping[str, Any], document: Document, keys: Keys) -> TransitionSystem:
+def _written_map(data: Mapping[str, Any], document: Document, keys: Keys) -> LoadedMap:
     if _GRAPH_KEYS.isdisjoint(map(plain_key, data)):
-        return system_from_city_map(validated(CityMap, data, document, keys), document, keys)
-    return system_from_graph_map(validated(GraphMap, data, document, keys), document, keys)
+        city = validated(CityMap, data, document, keys)
+        return LoadedMap(system_from_city_map(city, document, keys), list(city.doubts()))
+    graph = validated(GraphMap, data, document, keys)
+    return LoadedMap(system_from_graph_map(graph, document, keys), list(graph.doubts()))
 
 
 Guard = Callable[[Keys], AbstractContextManager[None]]  # what becomes of an error in the entry at these keys
@@ -95,6 +97,12 @@ def furnished(loaded: LoadedMap, spec: Placement, guard: Guard) -> TransitionSys
             if not sum(map(len, states)):
                 raise InputError("expected at least one place")
             labels[label] = np.concatenate(states)
+            own = loaded.system.places.find(label)
+            if own is not None and (others := labels[label][loaded.system.place_of[labels[label]] != own]).size:
+                loaded.warn(
+                    f"{label} is a place, and `labels` makes that name hold at {loaded.system.name_of(others[0])} too, "
+                    "so a visit to either counts. The form is `label: [places]`"
+                )
     system = loaded.system.with_labels(labels)
     for index, road in enumerate(spec.avoid):
         with guard(("avoid", index)):

@@ -23,7 +23,8 @@ def _readable(version: int) -> int:
 
 def _formula(value: Any) -> Any:
     if isinstance(value, list):
-        raise ValueError("expected one formula, got a list; join with &, and put quotes round one that begins with [")
+        advice = "join with & for all or | for any, and put quotes round one that begins with ["
+        raise ValueError(f"expected one formula, got a list; {advice}")
     return value
 
 

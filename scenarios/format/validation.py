@@ -50,6 +50,10 @@ def _worded(
         problem = "this key is required"
     elif kind == "value_error":
         problem = str(fault["ctx"]["error"])
+    elif kind in ("too_short", "too_long"):
+        sizes = fault["ctx"]
+        bound = f"at least {sizes['min_length']}" if kind == "too_short" else f"at most {sizes['max_length']}"
+        problem = f"expected {bound} of these, got {sizes['actual_length']}"
     else:
         expected = _EXPECTED.get(kind) or re.sub(r"^\w+ should (be )?", "", fault["msg"])
         expected = f"a number {expected}" if kind.startswith(("greater", "less")) else expected

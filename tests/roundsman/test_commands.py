@@ -83,3 +83,8 @@ def test_a_terminal_without_a_names_letters_gets_escapes(tmp_path):
     (tmp_path / "s.yaml").write_text(scenario, encoding="utf-8")
     done = roundsman("plan", tmp_path / "s.yaml", env={"PYTHONIOENCODING": "ascii"})
     assert (done.returncode, r"GF K\xfcche" in done.stdout) == (0, True)
+
+
+def test_a_second_formula_is_not_dropped_in_silence():
+    result = roundsman_json("plan", "data-gathering", "--formula", "GF P1", "--formula=GF P4", status=2)
+    assert "twice" in result["error"]

@@ -130,7 +130,10 @@ def _lot_on_nearest_road(city: City, name: str, point: LotAtPoint, lanes: dict[s
     road = min(nearest, key=lambda road: abs(nearest[road][1]))
     at, left = nearest[road]
     if abs(left) > _FARTHEST_LOT * city.lane_width:
-        raise CityError("lots", name, f"the nearest road, {road!r}, is {abs(left):.3g} m away; expected it beside one")
+        reach = f"{_FARTHEST_LOT * city.lane_width:.3g} m, as `lane_width` is {city.lane_width:.3g} m"
+        raise CityError(
+            "lots", name, f"the nearest road, {road!r}, is {abs(left):.3g} m away; expected at most {reach}"
+        )
     if abs(left) < 1e-9:
         raise CityError("lots", name, f"the point is in the middle of road {road!r}; move it to one side")
     return Lot(road, at, left > 0)

@@ -1,6 +1,7 @@
 import json
 
 import jsonschema
+import networkx as nx
 import pytest
 import yaml
 
@@ -20,7 +21,8 @@ def load_text(tmp_path, text):
 
 
 def star_plan(clause):
-    return roundsman.plan(STAR, start="h", optimize="h", labels={"site": ["c", "a", "b"]}, clauses={"it": clause})
+    labels = {"site": ["c", "a", "b"], "pair": ["b", "c"]}
+    return roundsman.plan(STAR, start="h", optimize="h", labels=labels, clauses={"it": clause})
 
 
 def away(places):
@@ -41,10 +43,66 @@ def away(places):
         ({"after": "a", "visit": "b"}, "G(a -> F b)"),
         ({"avoid": "a", "until": "b"}, "!a U b"),
         ({"after": "a", "avoid": "b", "until": "c"}, "G(a -> (!b U c))"),
+        ({"avoid": "each pair"}, "G !pair"),
+        ({"avoid": "a", "until": "each pair"}, "(!a U b) & (!a U c)"),
+        ({"alternate": ["each pair", "h"]}, "G(pair -> X(!pair U h)) & G(h -> X(!h U pair)) & GF b & GF c"),
     ],
 )
 def test_the_ltl_behind_a_pattern(clause, ltl):
     assert star_plan(clause).as_json()["clauses"][0] == {"name": "it", "ltl": ltl}
+
+
+@pytest.mark.parametrize(
+    ("clause", "message"),
+    [
+        ({"patrol": [1, 1]}, "a cell needs its quotes"),
+        ({"patrol": []}, "at least 1 of these, got 0"),
+        ({"alternate": ["a", "b", "c"]}, "at most 2 of these, got 3"),
+        ({"avoid": "a and b"}, "no place has `a & b`"),
+        ({"avoid": "a", "until": ["each pair", "h"]}, "must stand alone"),
+        ({"patrol_in_order": "site"}, "write `each site`"),
+        ({"patrol_in_order": ["a", "b", "c", "a"]}, "a is listed twice"),
+        ("never a", "always not"),
+    ],
+)
+def test_a_pattern_that_would_mean_something_else_is_refused(clause, message):
+    with pytest.raises(roundsman.InputError, match=message):
+        star_plan(clause)
+
+
+def test_a_pattern_takes_the_nodes_of_a_networkx_grid():
+    clauses = {"one": {"patrol": (1, 1)}, "two": {"visit": [(0, 1), (1, 0)]}}
+    made = roundsman.plan(nx.grid_2d_graph(2, 2), start=(0, 0), optimize="0,0", clauses=clauses)
+    assert made.as_json()["formula"] == "GF 1,1 & F 0,1 & F 1,0 & GF 0,0"
+
+
+def test_a_plan_says_what_its_rules_name_and_it_never_visits():
+    assert "Never at  c, b\n" in str(star_plan({"after": "c", "visit": "b"}))
+    assert "Never at" not in str(star_plan({"visit": "b"}))
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"map": STAR, "labels": {"a": ["b"]}}, "a is a place, and `labels` makes that name hold at b too"),
+        ({"map": STAR | {"edges": [*STAR["edges"], {"from": "a", "to": "b"}]}}, "no weight take 1: 1, such as a->b"),
+        ({"map": {"nodes": {"h": {"labels": "room wet"}, "a": {"labels": "room"}}}}, r"written \[room, wet\]"),
+        ({"map": nx.DiGraph([("h", "a", {"weight": 5}), ("a", "h", {"wieght": 5})])}, "a->h; .* not read: wieght"),
+        ({"map": nx.DiGraph([("h", "h", {"cost": 5})])}, "not read: cost"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(keys, warning):
+    with pytest.warns(UserWarning, match=warning):
+        roundsman.load({"start": "h", "optimize": "h", **keys})
+
+
+def test_labels_run_together_are_refused():
+    with pytest.raises(roundsman.InputError, match="would be one label"):
+        roundsman.load({"nodes": {"h": {"labels": "room, wet"}}}, start="h", optimize="h")
+
+
+def test_bundled_scenarios_give_no_warning():
+    assert [roundsman.load(name).warnings for name in bundled()] == [()] * len(bundled())
 
 
 @pytest.mark.parametrize("order", ["abc", "acb"])
@@ -94,6 +152,8 @@ def test_a_formula_given_replaces_the_clauses():
         ("each customer", "each custom", r"line 28: .*did you mean customer"),
         ("[110, 135]", "[110,5, 135]", r"line 17: map.lots.school: expected a point"),
         ("at: 205", "at: 205,5", r"line 18: .*a comma ends a value"),
+        ("[110, 135]", "[110, 235]", r"is 1.25 m away; expected at most .* as `lane_width` is 0.16 m"),
+        ("start: depot", "start: depot\nformula: G !high-street", r"it is a road"),
         ("at: 205", "at: 5", r"line 18: map.lots.market: it is 0.05 m along"),
         ("lane_width: 16", "lane_width: 16 kg", r"line 6: map.lane_width: expected a number, bare or in mm"),
         ("lane_width: 16", "lane_width: 1,600", r"can be read two ways"),
