@@ -19,6 +19,12 @@ def length_of(line: Floats) -> float:
     return float(distances_along(line)[-1])
 
 
+def points_at(line: Floats, distances: Floats) -> Floats:
+    """The points at these distances along the polyline. Those beyond an end are at that end."""
+    along = distances_along(line)
+    return np.column_stack([np.interp(distances, along, column) for column in line.T])
+
+
 def pose_along(line: Floats, fraction: float) -> tuple[float, float, float]:
     """x, y and heading at `fraction` of the polyline's length."""
     along = distances_along(line)

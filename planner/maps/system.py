@@ -113,6 +113,9 @@ class TransitionSystem:
     def legs_of(self, edge: int) -> tuple[Leg, ...]:
         return _PLAIN_LEGS if self.legs is None else self.legs[edge]
 
+    def primitives_of(self, edge: int) -> tuple[Primitive, ...]:
+        return tuple(leg.primitive for leg in self.legs_of(edge))
+
     def travel_time(self, edge: int) -> float:
         """Seconds of driving: the weight less the dwell at the source."""
         return float(self.weights[edge]) - self.dwells.get(int(self.sources[edge]), 0.0)
