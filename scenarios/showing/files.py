@@ -1,14 +1,15 @@
-"""Pictures and animations. Each is written beside its place and then moved, so a failure spoils no older file."""
+"""Pictures and animations as files."""
 
 import io
 import os
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Self
 
 from planner.errors import InputError
 from planner.execution.log import Entry, Planned, Scene
+from scenarios.showing.replacing import replacing
 
 PICTURE_SIZE = (1600, 1000)
 _SMALLEST, _LARGEST = (320, 200), (8000, 8000)
@@ -37,21 +38,6 @@ def check_picture_size(size: tuple[int, int]) -> None:
         raise InputError(f"a picture's size must be from {least} to {most} pixels, got {given}")
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    target = path.resolve()
-    partial = target.with_name(f".roundsman-{os.getpid()}{path.suffix}")
-    try:
-        with partial.open("wb") as file:
-            yield file
-        partial.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if partial.exists():
-            partial.unlink()
-
-
 def _encoded(scene: Scene, planned: Planned | None, size: tuple[int, int], note: str, kind: str) -> bytes:
     from sim.view.picture import picture
 
@@ -67,7 +53,7 @@ def write_picture(
     """The map and the route, in the format that the name's ending gives. Without a plan, `note` says why."""
     check_picture_path(path)
     data = _encoded(scene, planned, size, note, _FORMATS[Path(path).suffix.lower()])
-    with _replacing(Path(path)) as file:
+    with replacing(Path(path)) as file:
         file.write(data)
 
 
@@ -88,7 +74,7 @@ class Animation:
         from sim.view.animation import Film
 
         with ExitStack() as stack:
-            self._film = Film(self._scene, stack.enter_context(_replacing(self._path)))
+            self._film = Film(self._scene, stack.enter_context(replacing(self._path)))
             stack.callback(self._film.finish)
             self._finishing = stack.pop_all()
         return self

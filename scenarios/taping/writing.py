@@ -11,6 +11,7 @@ from planner.maps.geometry import length_of
 from planner.maps.system import TransitionSystem
 from planner.maps.taping import TAPE_WIDTH, Mark, MarkKind, check_fit, tape_city
 from planner.maps.taping.scheme import STUB
+from scenarios.showing.replacing import replacing
 from scenarios.taping.drawing import FAINT, MEASURE, POINT, TAPE, FloorDrawing, cm
 from scenarios.taping.setting_out import Run, SettingOut, set_out
 from scenarios.taping.sheet import Sheet, write_row
@@ -39,7 +40,8 @@ def write_taping_plan(system: TransitionSystem, title: str, path: Path) -> None:
     taping = tape_city(system)
     check_fit(system, taping)
     sheet = _sheet(system, set_out(taping), title)
-    path.write_bytes(sheet.svg() if kind == ".svg" else sheet.picture("pdf" if kind == ".pdf" else "png"))
+    with replacing(path) as file:
+        file.write(sheet.svg() if kind == ".svg" else sheet.picture("pdf" if kind == ".pdf" else "png"))
 
 
 def _sheet(system: TransitionSystem, plan: SettingOut, title: str) -> Sheet:

@@ -2,8 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from importlib.metadata import version
 from itertools import count
@@ -12,10 +11,12 @@ from typing import Any
 
 from planner.errors import InputError
 from scenarios.format.disturbances import Expect
+from scenarios.showing.replacing import naming_failure, replacing
 from scenarios.trials.summary import FORMAT, TrialsResult
 from scenarios.trials.trial import Job, Trial
 
 JOURNAL, TABLE, REPORT = "journal.jsonl", "trials.csv", "report.html"
+_RESUMES = "; the same command resumes"
 _FINISHED = {"finished": True}
 _TRIAL_KEYS = [each.name for each in fields(Trial)]
 
@@ -54,7 +55,7 @@ class Journal:
         self._append([_FINISHED])
 
     def _append(self, lines: Iterable[_Line], lead: str = "") -> None:
-        with _naming(self._path), self._path.open("a", encoding="utf-8") as file:
+        with naming_failure(self._path, _RESUMES), self._path.open("a", encoding="utf-8") as file:
             file.write(lead + "".join(f"{json.dumps(line)}\n" for line in lines))
 
 
@@ -82,21 +83,8 @@ def read_trials(folder: Path) -> TrialsResult:
 
 def replace_file(path: Path, text: str) -> None:
     """Whole or not at all, so that a full disk leaves the earlier file as it was."""
-    draft = path.with_name(f".{path.name}.part")
-    with _naming(path):
-        try:
-            draft.write_bytes(text.encode(errors="replace"))
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}; the same command resumes") from None
+    with replacing(path, _RESUMES) as file:
+        file.write(text.encode(errors="replace"))
 
 
 def _header(job: Job) -> _Line:

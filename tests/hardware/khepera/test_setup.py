@@ -10,6 +10,7 @@ from planner.errors import InputError
 from scenarios.khepera.bench import emulated_bench
 from scenarios.khepera.emulated import Rig
 from sim.khepera import Build
+from tests.disks import full_disk
 from tests.khepera_rides import kinds, moves_through, ride_from
 
 ODD_ONE = Build(
@@ -87,6 +88,13 @@ def test_a_calibration_is_kept_for_its_own_address_and_survives_an_editor(saved,
     assert load_calibration("/dev/rfcomm0") == Calibration(wheel_base=0.09)
     assert load_calibration("/dev/rfcomm1") == Calibration()
     assert calibration_path("../../elsewhere").parent == saved.parent
+
+
+def test_a_calibration_that_cannot_be_written_leaves_only_the_earlier_one(saved):
+    with full_disk(), pytest.raises(InputError, match=r"cannot write .*rfcomm0\.json"):
+        save_calibration("/dev/rfcomm0", Calibration())
+    assert list(saved.parent.iterdir()) == [saved]
+    assert load_calibration("/dev/rfcomm0") == Calibration(wheel_base=0.09)
 
 
 @pytest.mark.parametrize(

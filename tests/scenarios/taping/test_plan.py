@@ -12,6 +12,7 @@ from planner.maps.city import system_from_city
 from planner.maps.geometry import nearest_on
 from scenarios.taping import write_taping_plan
 from tests.commands import roundsman
+from tests.disks import full_disk
 from tests.khepera_rides import PROVING_GROUND, city
 
 
@@ -79,3 +80,11 @@ def test_a_refusal_leaves_no_file(tmp_path):
     with pytest.raises(InputError, match="lane_width"):
         write_taping_plan(system_from_city(replace(PROVING_GROUND, lane_width=0.14)), "", tmp_path / "plan.pdf")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_plan_that_cannot_be_written_leaves_the_earlier_one(tmp_path):
+    system, path = city()[0], tmp_path / "plan.svg"
+    path.write_text("earlier")
+    with full_disk(), pytest.raises(InputError, match=r"cannot write .*plan\.svg"):
+        write_taping_plan(system, "", path)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["earlier"]

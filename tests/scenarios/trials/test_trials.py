@@ -1,6 +1,5 @@
 import csv
 import json
-import resource
 import shlex
 import signal
 import socket
@@ -19,6 +18,7 @@ from scenarios.trials.homing import drive_home
 from scenarios.trials.journal import replace_file
 from sim.world import Obstacle, Trouble, World
 from tests.commands import roundsman_json
+from tests.disks import full_disk
 from tests.runs import BY_BRIDGE, VALLEY, started, valley, wait_for_size
 
 NOISE = {"speed": [0.8, 1.2], "random_obstacles": {"every": 60, "lasts": [2, 9]}, "wrong_turns": 0.05}
@@ -146,13 +146,8 @@ def test_trials_are_added_to_after_a_new_comment_but_not_after_new_disturbances(
 def test_a_report_that_cannot_be_written_leaves_the_earlier_one(tmp_path):
     path = tmp_path / "report.html"
     path.write_text("earlier")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
-    try:
-        with pytest.raises(InputError, match=r"cannot write .*report\.html"):
-            replace_file(path, "x" * 1000)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    with full_disk(), pytest.raises(InputError, match=r"cannot write .*report\.html.*resumes"):
+        replace_file(path, "x" * 1000)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["earlier"]
 
 
