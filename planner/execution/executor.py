@@ -12,9 +12,9 @@ from planner.execution.itinerary import Itinerary
 from planner.execution.log import ClauseState, Closures, Ended, Entry, Notice, Verdict, Visit
 from planner.execution.messages import NOWHERE, Event, EventKind, Order, OrderKind
 from planner.execution.monitor import Gaps, Monitor
-from planner.execution.outcome import SENSOR_EVENTS, VISITS_KEPT, Outcome
+from planner.execution.outcome import VISITS_KEPT, Outcome, verdict_on_stop
 from planner.execution.roads import Roads
-from planner.plan import Plan, significant
+from planner.plan import Plan
 from planner.planning import replan
 
 _PATIENT_REPLANS = 2  # in one lap
@@ -50,7 +50,7 @@ class Executor:
         self._lap_ends = self._itinerary.cycle_begins + len(plan.route.cycle)  # a step
         self._lap_interrupted = self._awaits_ready = False
         self._visited = array("i")
-        self._counts: Counter[EventKind] = Counter(dict.fromkeys(SENSOR_EVENTS, 0))
+        self._counts: Counter[EventKind] = Counter()
         self._out: list[Entry] = [plan.planned()]
         self._handlers: dict[EventKind, Callable[[Event], None]] = {
             EventKind.ARRIVED: self._on_arrived,
@@ -85,20 +85,16 @@ class Executor:
         return self._phase is _Phase.WAITING
 
     def outcome(self) -> Outcome:
-        ended = self.ended or Ended(self._now, Verdict.STOPPED, "the run has not ended")
-        longest, before = (gap and significant(gap) for gap in (self._gaps.longest, self._gaps.longest_before))
         names = {state: self._system.name_of(state) for state in set(self._visited)}
-        return Outcome(
-            ended.verdict,
-            ended.reason,
+        return Outcome.of(
+            self.ended,
+            self._now,
+            self._gaps,
+            self._counts,
             planned_cost=self._first_plan.cost,
-            measured_cost=longest,
-            prefix_gap=before,
             laps=self._laps,
             visited=[names[state] for state in self._visited],
-            events={kind.value: n for kind, n in self._counts.items() if kind not in (EventKind.TICK, EventKind.STOP)},
             replans=self._replans,
-            duration=ended.time,
         )
 
     # Where the vehicle is.
@@ -304,10 +300,8 @@ class Executor:
             self._end(Verdict.STOPPED, self._trouble)
         elif self._obstructed != NOWHERE and event.detail:
             self._end(Verdict.STOPPED, f"held up on {self._system.road_of(self._obstructed)}: {event.detail}")
-        elif event.detail or self._settings.laps is not None:
-            self._end(Verdict.STOPPED, event.detail or f"ended after {self._laps} of {self._settings.laps} laps")
         else:
-            self._end(Verdict.OK, "")
+            self._end(*verdict_on_stop(event.detail, self._laps, self._settings.laps))
 
     def _violated(self, what: str, time: float) -> None:
         self._end(Verdict.VIOLATED, f"{what} at {self._system.name_of(self._state)}, at {time:.1f} s")

@@ -67,6 +67,15 @@ class EventKind(StrEnum):
     STOP = "stop"  # end the run now, for the reason in `detail`; without one, the user has simply seen enough
 
 
+SENSOR_EVENTS = (
+    EventKind.ENTER_INTERSECTION,
+    EventKind.ENTER_ROAD,
+    EventKind.PASS_LOT,
+    EventKind.PARKED,
+    EventKind.OBSTACLE,
+)
+
+
 class Event(NamedTuple):
     time: float
     kind: EventKind

@@ -9,8 +9,7 @@ from planner.execution.executor import Settings
 from planner.execution.log import ClauseState, Closures, Ended, Entry, Notice, Verdict, Visit
 from planner.execution.messages import NOWHERE, Event, EventKind, Order, OrderKind
 from planner.execution.monitor import Gaps, Monitor
-from planner.execution.outcome import SENSOR_EVENTS, VISITS_KEPT, Outcome
-from planner.plan import significant
+from planner.execution.outcome import VISITS_KEPT, Outcome, verdict_on_stop
 from planner.teams.closures import ClosedRoads
 from planner.teams.driver import Driver
 from planner.teams.plan import TeamPlan
@@ -41,7 +40,7 @@ class TeamExecutor:
         self._visited: list[tuple[int, int]] = []  # robot, state
         self._waited = [0.0] * len(self._drivers)
         self._roads, self._hindrance = ClosedRoads(plan.team), ""
-        self._counts: Counter[EventKind] = Counter(dict.fromkeys(SENSOR_EVENTS, 0))
+        self._counts: Counter[EventKind] = Counter()
         self._out: list[Entry] = [plan.planned()]
         self._handlers: dict[EventKind, Callable[[Event], None]] = {
             EventKind.ARRIVED: self._on_arrived,
@@ -78,31 +77,25 @@ class TeamExecutor:
         return bool(self._hindrance)
 
     def outcome(self) -> TeamOutcome:
-        ended = self.ended or Ended(self._now, Verdict.STOPPED, "the run has not ended")
-        longest, before = (gap and significant(gap) for gap in (self._gaps.longest, self._gaps.longest_before))
         names = {(robot, state): self._drivers[robot].system.name_of(state) for robot, state in set(self._visited)}
         robots: list[dict[str, object]] = [
             {
                 "name": driver.name,
                 "visited": [names[visit] for visit in self._visited if visit[0] == robot],
-                "waited": round(self._waited[robot] + driver.waits * max(ended.time - driver.since, 0.0), 9),
+                "waited": round(self._waited[robot] + driver.waits * max(self._now - driver.since, 0.0), 9),
             }
             for robot, driver in enumerate(self._drivers)
         ]
-        events = {kind.value: n for kind, n in self._counts.items() if kind not in (EventKind.TICK, EventKind.STOP)}
-        visited = [names[visit] for visit in self._visited]
-        return TeamOutcome(
-            ended.verdict,
-            ended.reason,
-            self.plan.cost,
-            longest,
-            before,
-            self._laps,
-            visited,
-            events,
-            0,
-            ended.time,
-            robots,
+        return TeamOutcome.of(
+            self.ended,
+            self._now,
+            self._gaps,
+            self._counts,
+            planned_cost=self.plan.cost,
+            laps=self._laps,
+            visited=[names[visit] for visit in self._visited],
+            replans=0,
+            robots=robots,
         )
 
     # Where the robots are.
@@ -262,10 +255,8 @@ class TeamExecutor:
     def _on_stop(self, event: Event) -> None:
         if self._hindrance:
             self._end(Verdict.STOPPED, f"{self._hindrance}; {_NO_REPLANNING}")
-        elif event.detail or self._settings.laps is not None:
-            self._end(Verdict.STOPPED, event.detail or f"ended after {self._laps} of {self._settings.laps} laps")
         else:
-            self._end(Verdict.OK, "")
+            self._end(*verdict_on_stop(event.detail, self._laps, self._settings.laps))
 
     def _end(self, verdict: Verdict, reason: str) -> None:
         """A cancelled robot ends at most the move in hand, which no meeting holds back."""

@@ -6,15 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from planner.execution.log import ClauseState, Closures, Ended, Entry, Notice, Planned, Scene, Visit
-from planner.execution.messages import NOWHERE, Event, EventKind, Obstruction, Order, Pose
+from planner.execution.messages import NOWHERE, SENSOR_EVENTS, Event, EventKind, Obstruction, Order, Pose
 
 KEPT_GAPS = 40
 _KEPT_NEWS = 24
 _KEPT_EDGES = 24
 
-SENSED = frozenset(
-    {EventKind.ENTER_INTERSECTION, EventKind.ENTER_ROAD, EventKind.PASS_LOT, EventKind.PARKED, EventKind.OBSTACLE}
-)
 _ROUTINE = frozenset({EventKind.ARRIVED, EventKind.READY, EventKind.TICK, EventKind.STOP})
 
 News = Event | Planned | Visit | Notice | Ended
@@ -102,7 +99,7 @@ class RunState:
 
     def _happen(self, event: Event) -> None:
         car = self.cars[event.robot]
-        if event.kind in SENSED:
+        if event.kind in SENSOR_EVENTS:
             car = replace(car, sensed=event, blocked=event.kind is EventKind.OBSTACLE)
         match event.kind:
             case EventKind.OBSTACLE_CLEARED:

@@ -7,19 +7,20 @@ from itertools import accumulate, islice
 from pygame import FRect
 
 from planner.execution.log import Ended, Entry, Planned, Scene, Visit
-from planner.execution.messages import Event, EventKind, Order
+from planner.execution.messages import SENSOR_EVENTS, Event, EventKind, Order
 from sim.view import captions, theme
 from sim.view.camera import Point
 from sim.view.paint import figures
 from sim.view.paint.sheet import RIGHT, Sheet
 from sim.view.pane import Pane
-from sim.view.state import SENSED, RunState, is_news
+from sim.view.state import RunState, is_news
 from sim.view.theme import Colour
 from sim.view.window.playback import natural_speed
 
 MOST_ENTRIES = 2_000_000
 _CHECKPOINT = 2000  # entries between stored states
 _MOST_MARKS = 600  # on the time bar, of each colour
+_ORDINARY = {*SENSOR_EVENTS, EventKind.OBSTACLE_CLEARED} - {EventKind.OBSTACLE}
 
 
 class Recorded:
@@ -127,7 +128,7 @@ def _mark_of(news: Entry) -> Colour | None:
     if isinstance(news, Visit):
         return None if news.gap is None else theme.FAINT
     if isinstance(news, Event):
-        if news.kind is EventKind.OBSTACLE_CLEARED or news.kind in SENSED - {EventKind.OBSTACLE}:
+        if news.kind in _ORDINARY:
             return None
         if news.kind in (EventKind.ROAD_CLOSED, EventKind.LOST, EventKind.FAILED):
             return theme.BAD
