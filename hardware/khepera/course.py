@@ -7,7 +7,7 @@ import numpy as np
 
 from hardware.khepera.chassis import SENSORS_AHEAD
 from planner.arrays import Floats
-from planner.maps.geometry import distances_along, length_of
+from planner.maps.geometry import distances_along, length_of, points_at
 from planner.maps.primitives import Primitive
 from planner.maps.system import TransitionSystem
 from planner.maps.taping import Mark, MarkKind, Taping
@@ -32,7 +32,7 @@ class Course:
         self.length = self.tape_from + length_of(taped)
         lane = np.vstack([taped, _beyond(system, self.target, self.mark)[1:]])
         at = np.arange(0.0, self.length + _OVERRUN, _STEP)
-        guide = _points_at(lane, at - self.tape_from + SENSORS_AHEAD)
+        guide = points_at(lane, at - self.tape_from + SENSORS_AHEAD)
         if len(blind) > 1:
             bare = at < self.tape_from
             guide[bare] = _ahead_of(blind, at[bare], self.start.heading, lane)
@@ -80,11 +80,6 @@ def _beyond(system: TransitionSystem, state: int, mark: Mark) -> Floats:
     return np.vstack([line, line[-1] + last / np.hypot(*last)])
 
 
-def _points_at(line: Floats, distances: Floats) -> Floats:
-    along = distances_along(line)
-    return np.column_stack([np.interp(distances, along, column) for column in line.T])
-
-
 def _ahead_of(curve: Floats, distances: Floats, first_heading: float, lane: Floats) -> Floats:
     """Where the sensors are while the axle follows `curve`, eased over to meet the lane's tape where that bends."""
     along = distances_along(curve)
@@ -92,8 +87,8 @@ def _ahead_of(curve: Floats, distances: Floats, first_heading: float, lane: Floa
     middles = np.concatenate([[0.0], (along[1:] + along[:-1]) / 2, along[-1:]])
     distances = np.append(distances, along[-1])
     headings = np.interp(distances, middles, np.unwrap(np.arctan2(steps[:, 1], steps[:, 0])))
-    points = _points_at(curve, distances) + SENSORS_AHEAD * np.column_stack([np.cos(headings), np.sin(headings)])
-    miss = _points_at(lane, np.array([SENSORS_AHEAD])) - points[-1]
+    points = points_at(curve, distances) + SENSORS_AHEAD * np.column_stack([np.cos(headings), np.sin(headings)])
+    miss = points_at(lane, np.array([SENSORS_AHEAD])) - points[-1]
     return np.asarray(points + distances[:, None] / along[-1] * miss)[:-1]
 
 

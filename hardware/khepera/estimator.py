@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from hardware.khepera.chassis import SENSORS_AHEAD
+from planner.maps.geometry import wrapped
 from planner.maps.taping import Mark
 
 # Standard deviations of x, y and heading as a person sets the robot down, and of stretch, veer and overturn.
@@ -68,4 +69,4 @@ class Estimator:
     def tidy(self) -> None:
         """Keep rounding from building up over an endless run."""
         self._covariance = (self._covariance + self._covariance.T) / 2
-        self.heading = math.remainder(self.heading, math.tau)
+        self.heading = wrapped(self.heading)

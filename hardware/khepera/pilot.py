@@ -13,6 +13,7 @@ from hardware.khepera.primitives import Lost, Manoeuvre, Primitives
 from hardware.khepera.senses import Lookout
 from planner.errors import InputError, LinkError
 from planner.execution.messages import NOWHERE, Event, EventKind, Move, Order, OrderKind, Pose, Report
+from planner.maps.geometry import wrapped
 from planner.maps.primitives import Sensor
 from planner.maps.system import TransitionSystem
 from planner.maps.taping import Taping
@@ -193,7 +194,7 @@ class Pilot:
 
     def _course_for(self, move: Move) -> Course:
         for edge in self._system.edges_from(self._state):
-            if tuple(leg.primitive for leg in self._system.legs_of(edge)) == tuple(move.primitives):
+            if self._system.primitives_of(edge) == tuple(move.primitives):
                 return self._course_of(edge)
         raise Lost(f"there is no way to drive {', '.join(move.primitives)} from {self._system.name_of(self._state)}")
 
@@ -260,7 +261,7 @@ class Pilot:
             return
         self._shown, self._next_pose = motion, now + _POSE_EVERY if self._chassis.moving else math.inf
         estimate = self.primitives.estimate
-        pose = Pose(self.now, estimate.x, estimate.y, math.remainder(estimate.heading, math.tau))
+        pose = Pose(self.now, estimate.x, estimate.y, wrapped(estimate.heading))
         if course:
             along = min(max(self.primitives.distance / course.length, 0.0), 1.0)
             pose = pose._replace(edge=course.edge, along=along, rate=motion[1] / course.length)

@@ -12,6 +12,7 @@ from hardware.khepera.chassis import SENSORS_AHEAD, Chassis, Reading, Wheels
 from hardware.khepera.course import Course
 from hardware.khepera.estimator import Estimator
 from hardware.khepera.senses import Bar, BarFinder, line_offset, sees_bar, sees_no_bar, sees_tape, too_near
+from planner.maps.geometry import wrapped
 from planner.maps.taping import Mark, MarkKind
 
 Manoeuvre = Iterator[Wheels]
@@ -181,7 +182,7 @@ class Primitives:
         """Turn on the spot, to one side of `heading` and then the other, until a sensor meets tape."""
         self.sweeps += 1
         for side in (1.0, -1.0):
-            while side * math.remainder(self.estimate.heading - heading, math.tau) < _SWEEP:
+            while side * wrapped(self.estimate.heading - heading) < _SWEEP:
                 yield -side * self._speed, side * self._speed
                 if sees_tape(self.reading):
                     return
@@ -204,7 +205,7 @@ class Primitives:
             elif tape_seen - self.distance > 2 * _LONGEST_GAP:
                 raise Lost(f"it lost the line while backing out, {self._where(course)}")
             heading = course.heading_at(self.distance)
-            askew = math.remainder(self.estimate.heading - heading, math.tau)
+            askew = wrapped(self.estimate.heading - heading)
             bend = math.tan(math.atan2(sin, cos) - heading) / SENSORS_AHEAD
             aside = left - SENSORS_AHEAD * askew
             yield self._arc(-self._speed, bend - aside / _SETTLING_IN_REVERSE**2 + 2 * askew / _SETTLING_IN_REVERSE)

@@ -39,6 +39,6 @@ class Itinerary:
 
     def _describe(self, edge: int) -> tuple[int, int, int, tuple[Primitive, ...], float]:
         system = self._system
-        source, primitives = int(system.sources[edge]), tuple(leg.primitive for leg in system.legs_of(edge))
+        source, primitives = int(system.sources[edge]), system.primitives_of(edge)
         self._moves[edge] = (edge, source, int(system.targets[edge]), primitives, system.dwells.get(source, 0.0))
         return self._moves[edge]

@@ -142,11 +142,9 @@ def team_scene(title: str, team: Team, letters: Letters) -> Scene:
         possible = [letter for letter in letters.including(held) if allowed >> letter & 1]
         if not possible:
             return "forbidden"
-        return (
-            "optimized"
-            if held & letters.timed and any(map(letters.ends_gap, possible))
-            else "goal" * bool(held & wanted)
-        )
+        if held & letters.timed and any(map(letters.ends_gap, possible)):
+            return "optimized"
+        return "goal" if held & wanted else ""
 
     def robot(name: str, index: int) -> Robot:
         roles = {state: role(held) for state, held in letters.held[index].items()}

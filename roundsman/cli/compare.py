@@ -11,7 +11,7 @@ from roundsman.cli import shared
 from roundsman.cli.shared import Json
 
 if TYPE_CHECKING:
-    from scenarios.recording.comparing import Comparison, EdgeTimes, Side
+    from scenarios.recording.comparing import Comparison, EdgeTimes, Parting, Side
 
 app = typer.Typer()
 
@@ -38,17 +38,16 @@ def compare(
     gaps = list(zip_longest(comparison.a.gaps, comparison.b.gaps))
     rows = [(str(number), *_times(*pair)) for number, pair in enumerate(gaps[:_GAPS], start=1)]
     _print_table(("Gap", "A", "B", "B - A"), rows, f"the first {_GAPS} of {len(gaps):,}" * (len(gaps) > _GAPS))
-    if parting := comparison.parting:
-        where = f"after {parting.after}" if parting.after else "at the start"
-        whose = f" of {names[parting.robot]}" * (len(names) > 1)
-        a_goes, b_goes = f"{parting.a} at {parting.time_a:,.1f} s", f"{parting.b} at {parting.time_b:,.1f} s"
-        print(
-            plain(
-                f"They part {where}, at visit {parting.visit + 1}{whose}: A reaches {a_goes}, and B reaches {b_goes}."
-            )
-        )
-    else:
-        print("They visit the same places in the same order for as long as both last.")
+    print(plain(_parting_in_words(comparison.parting, names)))
+
+
+def _parting_in_words(parting: "Parting | None", names: Sequence[str]) -> str:
+    if parting is None:
+        return "They visit the same places in the same order for as long as both last."
+    where = f"after {parting.after}" if parting.after else "at the start"
+    whose = f" of {names[parting.robot]}" * (len(names) > 1)
+    a_goes, b_goes = f"{parting.a} at {parting.time_a:,.1f} s", f"{parting.b} at {parting.time_b:,.1f} s"
+    return f"They part {where}, at visit {parting.visit + 1}{whose}: A reaches {a_goes}, and B reaches {b_goes}."
 
 
 def _print_sides(comparison: "Comparison") -> None:

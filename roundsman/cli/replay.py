@@ -28,7 +28,7 @@ def replay(
     as_json: Json = False,
 ) -> int:
     """Show a recording. Check too that the executor still gives the same orders."""
-    from roundsman.cli.telling import print_result, print_rows
+    from roundsman.cli.telling import print_facts, print_result
     from scenarios import recording as recordings
     from scenarios import showing
 
@@ -49,7 +49,7 @@ def replay(
     else:
         print_result(result)
         orders = f"diverged: {result.divergence}" if result.diverged else "the same from a fresh executor"
-        print_rows({"Recording": "complete" if result.complete else cut, "Orders": orders})
+        print_facts({"Recording": "complete" if result.complete else cut, "Orders": orders})
     if not headless and showing.has_display():
         showing.watch_recording(scene, recording.entries(), complete=result.complete, speed=speed)
     elif not headless:

@@ -56,7 +56,7 @@ def run(
     as_json: Json = False,
 ) -> int:
     """Plan the mission, drive it, and say whether it held."""
-    from roundsman.cli.telling import News, print_result
+    from roundsman.cli.telling import News
     from scenarios import showing
     from scenarios.disturbing import check_disturbances, unheeded
     from scenarios.links import LinkOptions
@@ -96,6 +96,16 @@ def run(
             _carry_out(live, listeners, window, speed)
         except KeyboardInterrupt:
             live.close("interrupted" if options.laps else "")
+    status = _tell(live, as_json)
+    for path in filter(None, (None if live.recording_failure else record, picture, animation)):
+        say(f"Wrote {path}")
+    return status
+
+
+def _tell(live: "Run", as_json: bool) -> int:
+    """Print how the run went, and give the exit status."""
+    from roundsman.cli.telling import print_result
+
     result = live.result()
     if as_json:
         shared.print_json(result.as_json())
@@ -103,8 +113,6 @@ def run(
         print_result(result)
     if live.recording_failure:
         say(f"error: {live.recording_failure}; what it holds can still be replayed")
-    for path in filter(None, (None if live.recording_failure else record, picture, animation)):
-        say(f"Wrote {path}")
     return 0 if result.passed and not live.recording_failure else 1
 
 

@@ -30,11 +30,8 @@ class News:
     def _print(self, time: float, text: str) -> None:
         if self._left:
             self._left -= 1
-            say(
-                f"{time:9.1f} s  {plain(text)}"
-                if self._left
-                else "           (no more news is printed; --record keeps it all)"
-            )
+            line = f"{time:9.1f} s  {plain(text)}"
+            say(line if self._left else "           (no more news is printed; --record keeps it all)")
 
 
 def ask_where(run: "Run", robot: int) -> int | None:
@@ -88,10 +85,11 @@ def print_result(result: "RunResult") -> None:
         "Events": ", ".join(f"{count:,} {kind}" for kind, count in result.events.items() if count),
         "Expectation": "" if result.unmet is None else "; ".join(result.unmet) or "met",
     }
-    print_rows(rows)
+    print_facts(rows)
 
 
-def print_rows(rows: dict[str, str]) -> None:
+def print_facts(rows: dict[str, str]) -> None:
+    """A row with no text is left out."""
     for name, text in rows.items():
         if text:
             print(f"{name:<15}{plain(text)}")

@@ -121,13 +121,13 @@ def _run_with_progress(campaign: "Campaign") -> None:
 
 
 def _print_result(result: "TrialsResult") -> None:
-    from roundsman.cli.telling import print_rows
+    from roundsman.cli.telling import print_facts
     from scenarios.trials import report
     from scenarios.trials.journal import REPORT, TABLE
 
     check = "passed" if result.passed else "failed" if result.complete else "unfinished"
     folder = result.folder or Path()
-    print_rows(
+    print_facts(
         {
             "Held": report.held_in_words(result),
             "Longest gap": report.costs_in_words(result),

@@ -1,9 +1,7 @@
 """How a user names a Khepera: by a device, by a URL, or as the emulator."""
 
 from planner.errors import InputError
-
-EMULATOR = "khepera-emulator"
-UDP_EMULATOR = "khepera-emulator:udp"
+from scenarios.links.options import EMULATOR, UDP_EMULATOR
 
 
 def is_emulated(address: str) -> bool:

@@ -11,9 +11,10 @@ from hardware.khepera.chassis import Chassis
 from hardware.khepera.clock import Clock, WallClock
 from hardware.khepera.setup.exercises import Attendant, Side
 from planner.maps.taping import TEST_STRIP, Mark, Taping
-from scenarios.khepera.addresses import UDP_EMULATOR, is_emulated
+from scenarios.khepera.addresses import is_emulated
 from scenarios.khepera.emulated import Rig, emulated_chassis
 from scenarios.khepera.opening import physical_chassis
+from scenarios.links.options import UDP_EMULATOR
 from sim.khepera import Floor, Robot, serve_in_real_time
 
 _ON_THE_STRIP = replace(TEST_STRIP.marks[0], x=0.12)

@@ -12,8 +12,9 @@ from hardware.khepera.connection import open_chassis
 from hardware.khepera.pilot import Pilot, speed_in
 from planner.maps.system import TransitionSystem
 from planner.maps.taping import Taping, check_fit, tape_city
-from scenarios.khepera.addresses import UDP_EMULATOR, check_address, is_emulated
+from scenarios.khepera.addresses import check_address, is_emulated
 from scenarios.khepera.emulated import EmulatedKhepera, Rig, open_emulated
+from scenarios.links.options import UDP_EMULATOR
 from sim.world.trouble import NO_TROUBLE, Trouble
 
 NO_WATCHDOG = (

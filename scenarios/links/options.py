@@ -9,6 +9,7 @@ from planner.errors import InputError, suggestion
 
 SIM = "sim"
 EMULATOR = "khepera-emulator"
+UDP_EMULATOR = "khepera-emulator:udp"
 OUTSIDE = "vda5050"
 
 
@@ -44,7 +45,7 @@ class LinkOptions:
     @property
     def simulated(self) -> bool:
         """Whether the run makes its own vehicle, afresh at the start."""
-        return self.vehicle in (SIM, EMULATOR, f"{EMULATOR}:udp")
+        return self.vehicle in (SIM, EMULATOR, UDP_EMULATOR)
 
     @property
     def outside(self) -> bool:

@@ -90,6 +90,7 @@ def compare(a: str | PathLike[str], b: str | PathLike[str]) -> Comparison:
     """Set two recordings side by side, such as a simulated run and the same mission on a robot."""
     (side_a, first), (side_b, second) = _read(Recording(Path(a))), _read(Recording(Path(b)))
     edges = []
+    # In the order in which A drove them, and with A's planned time where both have one.
     for hop, planned in (first.planned | second.planned | first.planned).items():
         times = first.seconds[hop], second.seconds[hop]
         mean_a, mean_b = (fmean(each) if each else None for each in times)

@@ -67,5 +67,4 @@ class _Homeward:
             here, home = system.name_of(state), system.name_of(self._home)
             raise LinkError(f"no allowed way leads from {here} back to the start; put the vehicle at {home}")
         edge = min(system.edges_from(state), key=lambda edge: self._costs[edge] + self._to_home[system.targets[edge]])
-        primitives = tuple(leg.primitive for leg in system.legs_of(edge))
-        return Move(step, edge, state, int(system.targets[edge]), primitives)
+        return Move(step, edge, state, int(system.targets[edge]), system.primitives_of(edge))

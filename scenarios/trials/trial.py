@@ -77,19 +77,19 @@ class Job:
             drive(run, count_gaps)
         result = run.result()
         return Trial(
-            seed,
-            result.verdict.value,
-            result.measured_cost,
-            result.prefix_gap,
-            result.laps,
-            result.replans,
-            result.events.get("obstacle", 0),
-            result.duration,
-            result.reason,
-            result.passed,
-            result.unmet or [],
-            dict(gaps),
-            str(options.record or ""),
+            seed=seed,
+            verdict=result.verdict.value,
+            measured_cost=result.measured_cost,
+            prefix_gap=result.prefix_gap,
+            laps=result.laps,
+            replans=result.replans,
+            obstacles=result.events.get("obstacle", 0),
+            duration=result.duration,
+            reason=result.reason,
+            passed=result.passed,
+            unmet=result.unmet or [],
+            gaps=dict(gaps),
+            recording=str(options.record or ""),
         )
 
 

@@ -6,11 +6,10 @@ import numpy as np
 from pygame import FRect
 
 from planner.execution.messages import NOWHERE
-from planner.maps.geometry import length_of
+from planner.maps.geometry import length_of, points_at
 from sim.view import captions, theme
 from sim.view.camera import Point
 from sim.view.paint import figures
-from sim.view.paint.lines import points_at
 from sim.view.paint.sheet import CENTRE, Sheet
 from sim.view.paint.text import shortened, width_of
 from sim.view.pane import Pane

@@ -38,14 +38,13 @@ class Ways:
 
     def _along(self, edge: int) -> Way:
         system = self.system
-        legs = system.legs_of(edge)
-        *inner, last = ((leg.end, EventKind(leg.sensor.value) if leg.sensor else None) for leg in legs)
+        *inner, last = ((leg.end, EventKind(leg.sensor.value) if leg.sensor else None) for leg in system.legs_of(edge))
         return Way(
             edge,
             int(system.sources[edge]),
             int(system.targets[edge]),
             system.travel_time(edge),
-            tuple(leg.primitive for leg in legs),
+            system.primitives_of(edge),
             (*(mark for mark in inner if mark[1]), (1.0, last[1])),
         )
 

@@ -57,7 +57,7 @@ def move_along(ids: MapIds, source: int, edge: Edge, end: Node) -> Move:
     ]
     named = ids.edge_of(edge.edge_id)
     for way in [named] if named in ways else ways:
-        primitives = tuple(leg.primitive for leg in system.legs_of(way))
+        primitives = system.primitives_of(way)
         if asked in ((), primitives) and _goes(edge.direction, primitives):
             return Move(NOWHERE, way, source, target, primitives, _dwell(edge), begin, 1.0 if cut == NOWHERE else short)
     how = " with those primitives and that direction" if ways else ""

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.errors import InputError
-from planner.maps.geometry import distances_along, length_of
+from planner.maps.geometry import length_of, points_at
 from planner.maps.layout import CityLayout
 from planner.maps.system import TransitionSystem
 from planner.maps.taping.laying import halves_of
@@ -101,10 +101,8 @@ def _crowded_lines(taping: Taping) -> Iterator[tuple[str, str]]:
 
     samples = []
     for number, line in enumerate(taping.lines):
-        along = distances_along(line.points)
-        at = np.arange(0.0, along[-1], _SAMPLE)
-        xs, ys = (np.interp(at, along, column) for column in line.points.T)
-        samples.append(np.column_stack([xs, ys, at, np.full(len(at), number)]))
+        at = np.arange(0.0, length_of(line.points), _SAMPLE)
+        samples.append(np.column_stack([points_at(line.points, at), at, np.full(len(at), number)]))
     points = np.vstack(samples)
     first, second = KDTree(points[:, :2]).query_pairs(NEAREST_TAPE - 1e-3, output_type="ndarray").T
     apart = (points[first, 3] != points[second, 3]) | (np.abs(points[first, 2] - points[second, 2]) > 2 * NEAREST_TAPE)

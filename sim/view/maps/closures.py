@@ -5,13 +5,13 @@ from collections.abc import Set
 import numpy as np
 
 from planner.arrays import Floats
-from planner.maps.geometry import length_of
+from planner.maps.geometry import length_of, points_at
 from planner.maps.primitives import Primitive
 from sim.view import theme
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import on_screen
 from sim.view.paint.figures import no_entry_signs
-from sim.view.paint.lines import marks_along, points_at
+from sim.view.paint.lines import marks_along
 from sim.view.paint.shapes import Lines, Shape
 
 _SIGNS_APART = 60  # points, roughly

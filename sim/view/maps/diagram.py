@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from planner.arrays import Floats
-from planner.maps.geometry import length_of
+from planner.maps.geometry import length_of, points_at
 from sim.view import theme
 from sim.view.maps.arranging import open_side
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import Roles, on_screen
-from sim.view.paint.lines import arrowheads, beside, points_at, segments_of
+from sim.view.paint.lines import arrowheads, beside, segments_of
 from sim.view.paint.shapes import Discs, Lines, Polygons, Shape, Tag
 from sim.view.paint.text import shortened, width_of
 from sim.view.theme import FAINT, INK, MUTED, ROLES, WHITE, Role

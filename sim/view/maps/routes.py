@@ -8,11 +8,11 @@ import numpy as np
 
 from planner.arrays import Floats, Ints, Mask
 from planner.execution.log import Planned
-from planner.maps.geometry import distances_along, length_of
+from planner.maps.geometry import distances_along, length_of, points_at
 from sim.view import theme
 from sim.view.maps.ground import Ground
 from sim.view.maps.landmarks import on_screen
-from sim.view.paint.lines import arrowheads, beside, marks_along, points_at, segments_of, spaced
+from sim.view.paint.lines import arrowheads, beside, marks_along, segments_of, spaced
 from sim.view.paint.shapes import Discs, Lines, Polygons, Shape
 from sim.view.theme import WHITE, Colour, mixed
 

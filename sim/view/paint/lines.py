@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planner.arrays import Floats
-from planner.maps.geometry import distances_along
+from planner.maps.geometry import distances_along, points_at
 
 _MOST_MARKS = 200_000
 
@@ -26,11 +26,6 @@ def beside(line: Floats, right: float | Floats) -> Floats:
     mean = (np.vstack([ways[:1], ways]) + np.vstack([ways, ways[-1:]])) / 2
     mitre = mean / np.maximum((mean**2).sum(axis=1), 0.4)[:, None]
     return np.asarray(line + mitre[:, ::-1] * [-1, 1] * np.reshape(right, (-1, 1)))
-
-
-def points_at(line: Floats, distances: Floats) -> Floats:
-    along = distances_along(line)
-    return np.column_stack([np.interp(distances, along, line[:, 0]), np.interp(distances, along, line[:, 1])])
 
 
 def spaced(line: Floats, spacing: float) -> Floats:
