@@ -1,16 +1,16 @@
 """The maps and missions that the planner is measured on."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from benchmarks.measuring import SHARED
 from planner.logic.mission import MissionText
 from planner.maps.grid import read_grid, states_in_rectangle, system_from_grid
 
-SHARED_MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
+SHARED_MAPS = SHARED / "maps"
 SHAPES = ("20 ordered visits", "8 one-time visits", "6 response rules", "regions to avoid")
 
 

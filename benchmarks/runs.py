@@ -11,6 +11,7 @@ from pathlib import Path
 
 import simpy
 
+from benchmarks.measuring import least_seconds, verdict
 from planner.maps.primitives import Sensor
 from scenarios.loading import load_scenario
 from scenarios.running import run
@@ -20,16 +21,6 @@ _TIMEOUTS = 300_000
 _FLAT = 1.1  # the most that peak memory may grow by
 
 Row = tuple[str, float, str, bool, str]  # what, ratio, target, whether it is met, the figures behind it
-
-
-def _seconds(work: Callable[[], object], clock: Callable[[], float], repeats: int = 3) -> float:
-    """The least of a few tries, which is the one least disturbed by other processes."""
-    times = []
-    for _ in range(repeats):
-        began = clock()
-        work()
-        times.append(clock() - began)
-    return min(times)
 
 
 def _bare_timeouts() -> None:
@@ -47,8 +38,8 @@ def event_cost() -> Row:
     plan = scenario.plan("fast")
     counts = run(scenario, plan, laps=1000).events
     events = sum(counts.get(sensor, 0) for sensor in Sensor)
-    event = _seconds(lambda: run(scenario, plan, laps=1000), time.process_time) / events
-    timeout = _seconds(_bare_timeouts, time.process_time) / _TIMEOUTS
+    event = least_seconds(lambda: run(scenario, plan, laps=1000), time.process_time) / events
+    timeout = least_seconds(_bare_timeouts, time.process_time) / _TIMEOUTS
     figures = f"{event * 1e6:.1f} µs against {timeout * 1e6:.2f} µs"
     return "sensor event / bare SimPy timeout", event / timeout, "<= 50", event / timeout <= 50, figures
 
@@ -73,8 +64,8 @@ def memory(laps: int, record: bool) -> Row:
 
 def second_worker(runs: int) -> Row:
     scenario = load_scenario("data-gathering-noisy")
-    one = _seconds(lambda: trials(scenario, runs, jobs=1), time.perf_counter)
-    two = _seconds(lambda: trials(scenario, runs, jobs=2), time.perf_counter)
+    one = least_seconds(lambda: trials(scenario, runs, jobs=1))
+    two = least_seconds(lambda: trials(scenario, runs, jobs=2))
     figures = f"{runs:,} trials in {two:.1f} s against {one:.1f} s"
     return "trials a second, two workers / one", one / two, ">= 1.7", one / two >= 1.7, figures
 
@@ -95,7 +86,7 @@ def main() -> int:
     missed = False
     for measure in measures:
         name, ratio, target, met, figures = measure()
-        print(f"{name:<54}{ratio:>7.2f}  {target:<8}{'met' if met else 'MISSED':<8}{figures}", flush=True)
+        print(f"{name:<54}{ratio:>7.2f}  {target:<8}{verdict(met):<8}{figures}", flush=True)
         missed |= not met
     return int(missed)
 

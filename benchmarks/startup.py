@@ -5,9 +5,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 
-BASELINE = [sys.executable, "-c", "import scipy.sparse.csgraph, spot"]
+from benchmarks.measuring import BARE_IMPORT, seconds_of
+
 PLAN = [sys.executable, "-m", "roundsman", "plan", "data-gathering"]
 ROUNDS = 9
 MOST = 2.0
@@ -17,13 +17,11 @@ def seconds(command):
     """With an empty home and kernel cache, so that every run is a first run."""
     with tempfile.TemporaryDirectory() as home:
         fresh = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), home)
-        began = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True, env=os.environ | fresh)
-        return time.perf_counter() - began
+        return seconds_of(lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | fresh))
 
 
 def main():
-    pairs = [(seconds(BASELINE), seconds(PLAN)) for _ in range(ROUNDS)]
+    pairs = [(seconds(BARE_IMPORT), seconds(PLAN)) for _ in range(ROUNDS)]
     baseline, command = (statistics.median(column) for column in zip(*pairs, strict=True))
     first = pairs[0][1] / pairs[0][0]
     print(f"import {baseline:.2f} s, command {command:.2f} s")

@@ -7,11 +7,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-BASELINE = [sys.executable, "-c", "import scipy.sparse.csgraph, spot"]
+from benchmarks.measuring import BARE_IMPORT, SHARED, has_shared, seconds_of, verdict
+
 ROUNDS = 5
 MOST_MEGABYTES = 500
 JOINT_STATES = 2444
@@ -50,13 +49,7 @@ def command(name, scenario, *options):
 
 
 def baseline():
-    began = time.perf_counter()
-    subprocess.run(BASELINE, check=True)
-    return time.perf_counter() - began
-
-
-def verdict(met):
-    return "met" if met else "MISSED"
+    return seconds_of(lambda: subprocess.run(BARE_IMPORT, check=True))
 
 
 def planning(cases):
@@ -108,6 +101,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=1000, help="trials of each mission")
     runs = parser.parse_args().runs
+    if not has_shared("all five missions"):
+        return 2
     cases = json.loads((SHARED / "cases" / "teams.json").read_text())
     met = list(planning(cases))
     three_robots(cases)

@@ -1,14 +1,14 @@
 """Whether the window stays smooth on large maps, against a frame of the tabletop city. It needs no display."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import pygame
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from benchmarks.maps import SHARED_MAPS
+from benchmarks.measuring import has_shared, verdict
+from benchmarks.missions import SHARED_MAPS, sites
 from planner.execution.executor import Settings
 from planner.logic.mission import MissionText
 from planner.maps.grid import system_from_grid
@@ -34,18 +34,17 @@ KEYS: dict[str, Callable[[int], str]] = {
 
 def patrol(system: TransitionSystem) -> Plan:
     """Eight places to visit and four to upload at, drawn from the largest part that can be driven round."""
-    _, parts = connected_components(csr_array((system.weights, system.targets, system.offsets)), connection="strong")
-    start, *sites = np.random.default_rng(0).choice(np.flatnonzero(parts == np.bincount(parts).argmax()), 13, False)
-    labels = {f"site{number}": np.array([state]) for number, state in enumerate(sites[:8])}
+    start, *chosen = sites(system, 13, np.random.default_rng(0))
+    labels = {f"site{number}": np.array([state]) for number, state in enumerate(chosen[:8])}
     mission = MissionText(tuple((name, f"GF {name}") for name in labels), "upload")
-    return plan(system.with_labels(labels | {"upload": np.sort(sites[8:])}), np.array([start]), mission)
+    return plan(system.with_labels(labels | {"upload": np.sort(chosen[8:])}), np.array([start]), mission)
 
 
 def plans() -> Iterator[tuple[str, Plan]]:
     city = load_scenario("data-gathering")
     yield "tabletop city", plan(city.system, np.asarray(city.starts), city.mission)
-    for name in ("monaco.osm.pbf", "Berlin_1_256.map"):
-        if (SHARED_MAPS / name).exists():
+    if has_shared("real maps"):
+        for name in ("monaco.osm.pbf", "Berlin_1_256.map"):
             yield name, patrol(read_map(SHARED_MAPS / name).system)
     yield "grid of a million cells", patrol(system_from_grid(np.random.default_rng(0).random((1000, 1000)) > 0.1))
 
@@ -69,16 +68,19 @@ def frame_times(planned: Plan) -> Iterator[tuple[str, list[float]]]:
         yield doing, times
 
 
-def main() -> None:
+def main() -> int:
     print(f"{'map':<26}{'while':<11}{'median ms':>10}{'95% ms':>8}{'worst ms':>10}{'ratio':>7}{'target':>8}")
-    unit = 0.0
+    unit, missed = 0.0, False
     for name, planned in plans():
         for doing, times in frame_times(planned):
             median, high, worst = 1000 * np.percentile(times, [50, 95, 100])
             unit = unit or median
             figures = f"{median:>10.1f}{high:>8.1f}{worst:>10.1f}{high / unit:>7.1f}"
-            print(f"{name:<26}{doing:<11}{figures}{TARGETS[doing]:>8}")
+            met = high / unit <= TARGETS[doing]
+            print(f"{name:<26}{doing:<11}{figures}{TARGETS[doing]:>8}  {verdict(met)}")
+            missed |= not met
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
