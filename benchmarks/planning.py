@@ -14,7 +14,8 @@ from functools import partial
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.missions import SHAPES, SHARED_MAPS, gathering, matrix_of, other_shapes, random_grid, shared_grid
+from benchmarks.measuring import has_shared
+from benchmarks.missions import SHAPES, gathering, matrix_of, other_shapes, random_grid, shared_grid
 from planner.errors import InputError
 from planner.logic.mission import mission_from_text
 from planner.logic.obligations import obligations_of
@@ -118,7 +119,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", default="", help="run the rows whose title has this text")
     options = parser.parse_args()
-    cases = GENERATED | (REAL | OTHERS if SHARED_MAPS.is_dir() else {})
+    cases = GENERATED | (REAL | OTHERS if has_shared("the warehouse and Berlin") else {})
     in_new_process(compile_kernel)
     print(f"{'':<38}{'seconds':>8}{'units':>7}{'worst':>7}{'target':>7}{'peak MB':>9}")
     medians, met = {}, True

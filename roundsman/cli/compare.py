@@ -25,7 +25,6 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Set two recordings side by side. Show time per edge, gaps, and where they part."""
-    from roundsman.cli.telling import plain
     from scenarios import recording
 
     comparison = recording.compare(a, b)
@@ -38,7 +37,7 @@ def compare(
     gaps = list(zip_longest(comparison.a.gaps, comparison.b.gaps))
     rows = [(str(number), *_times(*pair)) for number, pair in enumerate(gaps[:_GAPS], start=1)]
     _print_table(("Gap", "A", "B", "B - A"), rows, f"the first {_GAPS} of {len(gaps):,}" * (len(gaps) > _GAPS))
-    print(plain(_parting_in_words(comparison.parting, names)))
+    print(shared.plain(_parting_in_words(comparison.parting, names)))
 
 
 def _parting_in_words(parting: "Parting | None", names: Sequence[str]) -> str:
@@ -92,12 +91,10 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], note: str
     from rich.console import Console
     from rich.table import Column, Table
 
-    from roundsman.cli.telling import plain
-
     columns = (Column(name, justify="right" if index else "left", overflow="fold") for index, name in enumerate(header))
     table = Table(*columns, box=None, pad_edge=False, caption=note or None, caption_justify="left")
     for row in rows:
-        table.add_row(*map(plain, row))
+        table.add_row(*map(shared.plain, row))
     console = Console(markup=False, emoji=False, highlight=False, width=120)
     console.print(table)
     console.print()

@@ -27,7 +27,7 @@ def load(source: str, formula: str | None = None, optimize: str | None = None, s
 
     scenario = load_scenario(source, formula=formula, optimize=optimize, start=start)
     for warning in scenario.warnings:
-        say(f"warning: {warning}")
+        say(f"warning: {plain(warning)}")
     return scenario
 
 
@@ -49,8 +49,12 @@ def print_json(result: Mapping[str, object]) -> None:
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:
-    """Headings in a column of their own, bold on a terminal. Control characters in users' names are not obeyed."""
+    """Headings in a column of their own, bold on a terminal."""
     styled = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for heading, line in rows:
-        text = "".join(char if char.isprintable() else repr(char)[1:-1] for char in line)
-        print(f"{typer.style(f'{heading:9}', bold=True) if styled else f'{heading:9}'} {text}")
+        print(f"{typer.style(f'{heading:9}', bold=True) if styled else f'{heading:9}'} {plain(line)}")
+
+
+def plain(text: str) -> str:
+    """With control characters spelt out, so that the terminal does not obey a name from somebody else's file."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from planner.errors import InputError
 from planner.execution.log import Entry, Notice, Planned
 from planner.maps.system import TransitionSystem
-from roundsman.cli.shared import say
+from roundsman.cli.shared import plain, say
 
 if TYPE_CHECKING:
     from scenarios.running import Run, RunResult
@@ -93,8 +93,3 @@ def print_facts(rows: dict[str, str]) -> None:
     for name, text in rows.items():
         if text:
             print(f"{name:<15}{plain(text)}")
-
-
-def plain(text: str) -> str:
-    """With control characters spelt out, so that the terminal does not obey a name from somebody else's file."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
