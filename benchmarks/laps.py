@@ -10,7 +10,7 @@ from benchmarks.missions import gathering, random_grid
 from planner.planning import plan
 
 SEEDS = 10
-ROWS = ((6, 4, 1.0), (10, 4, 1.0), (10, 12, 1.0), (14, 4, 1.1), (14, 12, 1.1), (16, 4, None))  # gathers, uploads, most
+ROWS = ((6, 4, 1.0), (10, 4, 1.0), (10, 40, 1.0), (14, 4, 1.1), (14, 12, 1.1), (16, 4, None))  # gathers, uploads, most
 
 
 def legs(system, sites):

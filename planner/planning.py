@@ -25,11 +25,15 @@ from planner.search.solution import Solution
 
 Method = Literal["fast", "paper"]
 
+_LONGEST_WEIGHT = 1e300
+
 
 def plan(system: TransitionSystem, starts: Ints, text: MissionText, method: Method = "fast") -> Plan:
     """The run of least cost from any of `starts`. Raises NoPlanError, with the reason, if no run meets the mission."""
     if method not in ("fast", "paper"):
         raise InputError(f"the method is {method!r}; expected fast or paper")
+    if (longest := system.weights.max(initial=0.0)) > _LONGEST_WEIGHT:
+        raise InputError(f"a weight of {longest:g} is past the limit of {_LONGEST_WEIGHT:g}: sums of it could overflow")
     load_spot()
     began = time.perf_counter()
     progress.report("translating the mission")

@@ -51,7 +51,7 @@ def trace(
 def _fitting(
     system: TransitionSystem, first: list[_Node], names: list[str], loop: int
 ) -> tuple[list[_Node], list[tuple[int, int, int]], int]:
-    """The nodes that the names allow, breadth first; their links, each with its edge; and where the last dead end is."""
+    """The nodes that the names allow, breadth first; their links, each with its edge; and the last stuck position."""
     places = [system.places.find(name) for name in names]
     gates = _gates(system)
     # A route from another tool knows nothing of our branching points, so one that names none may pass them.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from planner.logic.alphabet import Alphabet
 from planner.logic.automaton import Automaton
-from planner.logic.formula import Formula, Op
+from planner.logic.formula import Formula, Op, apply, joined
 from planner.logic.mission import Mission, conjuncts
 from planner.maps.system import TransitionSystem
 
@@ -76,7 +76,24 @@ class Obligations:
                 return implied(formula.args[-1])
             return formula.op is Op.OR and any(map(implied, formula.args))
 
-        return [part for part in self.parts if isinstance(part, Rule) and not implied(part.formula)]
+        rules = [part for part in self.parts if isinstance(part, Rule) and not implied(part.formula)]
+        return _with_persistences_merged(rules, self.alphabet)
+
+
+def _with_persistences_merged(rules: list[Rule], alphabet: Alphabet) -> list[Rule]:
+    """`FG a & FG b` as `FG(a & b)`. Apart, each guesses its own moment and doubles the product.
+
+    What has been visited so far has no bearing on such a formula, so the merged rule can start afresh.
+    """
+    kept: dict[Rule, Formula] = {}
+    for rule in rules:
+        match rule.formula:
+            case Formula(Op.EVENTUALLY, (Formula(Op.ALWAYS, (inner,)),)) if inner.is_boolean:
+                kept[rule] = inner
+    if len(kept) < 2:
+        return rules
+    merged = apply(Op.EVENTUALLY, apply(Op.ALWAYS, joined(Op.AND, kept.values())))
+    return [*(rule for rule in rules if rule not in kept), _rule(next(iter(kept)).clause, merged, alphabet)]
 
 
 def obligations_of(mission: Mission, system: TransitionSystem) -> Obligations:
@@ -95,5 +112,9 @@ def _part(clause: int, formula: Formula, alphabet: Alphabet) -> Part:
             return Recurrence(clause, formula, alphabet.letters(inner))
         case Formula(Op.ALWAYS, (inner,)) if inner.is_boolean:
             return Invariant(clause, formula, alphabet.letters(inner))
+    return _rule(clause, formula, alphabet)
+
+
+def _rule(clause: int, formula: Formula, alphabet: Alphabet) -> Rule:
     automaton = Automaton(formula, alphabet)
     return Rule(clause, formula, automaton, frozenset({automaton.initial}))

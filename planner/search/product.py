@@ -180,6 +180,8 @@ class Product:
         edge_offsets = offsets_of(source_class, self.modes.class_count)
         choices = max((len(each) for step in self.modes.successors for each in step.values()), default=0) or 1
         bound = int(np.diff(edge_offsets).astype(np.int64) @ np.diff(self._block_offsets))
+        if choices > 1:
+            bound = max(bound, int(np.diff(edge_offsets).max()) * choices, self._edge_count(network))
         if max(bound, self.size) > limits.PRODUCT_EDGES:
             raise TooLargeError(
                 f"the map and the mission's {self.modes.automaton_states:,} automaton states make a product of "
@@ -198,6 +200,17 @@ class Product:
         offsets = np.zeros(self.size + 1, dtype=np.int32)
         np.cumsum(degrees, out=offsets[1:])
         return csr_array((weights, targets, offsets), shape=(self.size, self.size))
+
+    def _edge_count(self, network: Network) -> int:
+        """Where an automaton has a choice, one edge of the map makes several."""
+        modes = self.modes
+        pairs = self._class_of[network.sources].astype(np.int64) * modes.class_count + self._class_of[network.targets]
+        between = dict(zip(*(column.tolist() for column in np.unique(pairs, return_counts=True)), strict=True))
+        return sum(
+            between.get(own * modes.class_count + read, 0) * len(entered)
+            for own, successors in zip(modes.classes, modes.successors, strict=True)
+            for read, entered in successors.items()
+        )
 
     def _rows(self, network: Network, read: int, edges: Ints, choices: int) -> Iterator[tuple[Ints, Ints, Floats]]:
         """The rows of every mode of one class, some modes at a time: their lengths, targets and weights."""

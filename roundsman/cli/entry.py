@@ -88,6 +88,8 @@ def main() -> None:
         sys.exit(130)
     except typer.TyperException as error:
         _fail(f"{error.format_message()} (see --help)", 2)
+    except MemoryError:
+        _fail("this computer has too little memory for that; use a smaller map or fewer clauses", 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)

@@ -13,19 +13,25 @@ from planner.search.accepting import Targets
 from planner.search.laps.gaps import Gaps, min_plus
 from planner.search.paths import Search
 
-_MOST_SETS = 14
-_MOST_ADDITIONS = 400_000_000  # in the programme
+_MOST_SETS, _MOST_STOPS = 14, 300
+_MOST_ADDITIONS = 400_000_000  # in the programme, for one start
+_ALL_ADDITIONS = 2_000_000_000  # over all starts
 _MOST_SEARCHED = 80_000_000  # nodes, over the two searches per stop
+
+_Tour = list[tuple[int, int | None]]  # each stop, with the set that is served on leaving it
 
 
 def affordable_stops(search: Search, targets: Targets) -> int:
     """How many stops the programme can choose among and still answer at once."""
     if len(targets) > _MOST_SETS:
         return 0
-    additions_per_triple = max(len(targets) * 2 ** len(targets) // 4, 4)
-    by_table = (_MOST_ADDITIONS / additions_per_triple) ** (1 / 3)
-    by_members = (_MOST_ADDITIONS / max(len(targets.members), 1)) ** (1 / 2)
-    return int(min(by_table, by_members, _MOST_SEARCHED / search.size, 64))
+    by_table = math.sqrt(_MOST_ADDITIONS / max(_additions(len(targets)), len(targets.members)))
+    return int(min(by_table, _MOST_SEARCHED / search.size, _MOST_STOPS if len(targets) > 1 else 64))
+
+
+def _additions(sets: int) -> int:
+    """Per pair of stops."""
+    return max(((sets - 1) << sets) // 4, 1)
 
 
 def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) -> tuple[float, list[int]]:
@@ -36,9 +42,7 @@ def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) ->
         gaps.within(np.array([(row[span] + gaps.homeward[:, span]).min(axis=1) for row in gaps.outward]))
         for span in spans
     ]
-    loops = np.diag(min_plus(gaps.plain, gaps.transit))
-    options = [min_plus(gap, gaps.transit) for gap in serving]  # serve a set, then go anywhere
-    length, tour = min((_tour(options, start, loops[start]) for start in range(len(stops))), key=lambda t: t[0])
+    length, tour = _best_tour(serving, gaps)
     if length == math.inf:
         return length, []
     walk = [int(stops[tour[0][0]])]
@@ -53,31 +57,47 @@ def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) ->
     return length, walk
 
 
-def _tour(options: list[Floats], start: int, loop: float) -> tuple[float, list[tuple[int, int | None]]]:
-    """The shortest lap that leaves `start` to serve the first set: its length, and each stop with the set it serves.
+def _best_tour(serving: list[Floats], gaps: Gaps) -> tuple[float, _Tour]:
+    """A lap can be taken to begin with the gap that serves any one set, so take the set that fewest stops can serve."""
+    in_all = np.all([np.diag(gap) == 0 for gap in serving], axis=0)  # a stop that serves every set by itself
+    loops = np.where(in_all, np.diag(min_plus(gaps.plain, gaps.transit)), math.inf)
+    best: tuple[float, _Tour] = (float(loops.min()), [(int(loops.argmin()), None)])
+    if not serving:
+        return best
+    order = sorted(range(len(serving)), key=lambda index: np.isfinite(serving[index]).any(axis=1).sum())
+    first, *rest = (min_plus(serving[index], gaps.transit) for index in order)  # serve a set, then go anywhere
+    starts = np.flatnonzero(np.isfinite(np.diag(first)) & ~in_all)
+    # A walk that may begin at any of them bounds the lap from below, at the one where it ends.
+    bounds = _table(first[starts].min(axis=0), rest)[-1, starts] if len(starts) > 2 else np.zeros(len(starts))
+    affordable = _ALL_ADDITIONS // (_additions(len(serving)) * first.size)
+    for bound, start in sorted(zip(bounds.tolist(), starts.tolist(), strict=True))[:affordable]:
+        if bound < best[0] and (table := _table(first[start], rest))[-1, start] < best[0]:
+            steps = [(start, 0), *_steps_back(table, rest, start)[::-1]]
+            best = (float(table[-1, start]), [(stop, order[index]) for stop, index in steps])
+    return best
 
-    `loop` is the shortest closed walk through `start`, which is the answer where `start` is itself in every set.
-    """
-    if all(option[start, start] == 0 for option in options):
-        return loop, [(start, None)]
-    first, *rest = options
-    if first[start, start] == math.inf:
-        return math.inf, []
-    subsets = np.arange(2 ** len(rest))
+
+def _table(begun: Floats, options: list[Floats]) -> Floats:
+    """Per subset of the options served, and stop reached, the least length."""
+    subsets = np.arange(2 ** len(options))
     sizes = np.bitwise_count(subsets)
-    table = np.full((len(subsets), len(first)), math.inf)  # per subset of `rest` served, and stop reached
-    table[0] = first[start]
-    for size in range(len(rest)):
+    table = np.full((len(subsets), len(begun)), math.inf)
+    table[0] = begun
+    for size in range(len(options)):
         layer = subsets[sizes == size]
-        for index, option in enumerate(rest):
+        for index, option in enumerate(options):
             lacking = layer[layer >> index & 1 == 0]
             grown = lacking | 1 << index
             table[grown] = np.minimum(table[grown], min_plus(table[lacking], option))
-    tour: list[tuple[int, int | None]] = []
-    subset, stop = len(subsets) - 1, start
+    return table
+
+
+def _steps_back(table: Floats, options: list[Floats], stop: int) -> list[tuple[int, int]]:
+    """From the end, each stop with the option taken there, counted from 1."""
+    steps, subset = [], len(table) - 1
     while subset:
-        ways = {i: table[subset ^ 1 << i] + option[:, stop] for i, option in enumerate(rest) if subset >> i & 1}
+        ways = {i: table[subset ^ 1 << i] + option[:, stop] for i, option in enumerate(options) if subset >> i & 1}
         index = min(ways, key=lambda i: ways[i].min())
         subset, stop = subset ^ 1 << index, int(ways[index].argmin())
-        tour.append((stop, index + 1))
-    return float(table[-1, start]), [(start, 0), *reversed(tour)]
+        steps.append((stop, index + 1))
+    return steps

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import floyd_warshall
 
 from planner.arrays import Floats, Ints
@@ -22,7 +23,7 @@ class Gaps:
         self.outward: Floats = np.array([row[1] for row in rows])  # (stops, members), as is the next
         self.homeward: Floats = np.array([search.reverse.tree([stop], limit).at(members) for stop in stops])
         self.plain = self.within(np.array([row[0] for row in rows]))  # from stop to stop in one gap
-        one_gap = np.where(np.isfinite(self.plain), self.plain, 0.0)
+        one_gap = csr_array(np.where(np.isfinite(self.plain), self.plain, 0.0))  # if dense, 1e-8 would be no edge
         self.transit, self._before = floyd_warshall(one_gap, return_predecessors=True)  # in any number
 
     def within(self, lengths: Floats) -> Floats:
@@ -46,7 +47,7 @@ class Gaps:
 
 
 def min_plus(left: Floats, right: Floats) -> Floats:
-    result: Floats = left[:, :1] + right[0]
-    for middle in range(1, len(right)):
+    result = np.full((len(left), right.shape[1]), math.inf)
+    for middle in np.flatnonzero(np.isfinite(right).any(axis=1)):
         np.minimum(result, left[:, middle : middle + 1] + right[middle], out=result)
     return result

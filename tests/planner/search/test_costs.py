@@ -10,8 +10,10 @@ from benchmarks.missions import gathering, random_grid
 from planner import limits
 from planner.errors import InputError, NoPlanError
 from planner.logic.mission import MissionText, mission_from_text
+from planner.logic.obligations import obligations_of
 from planner.planning import plan
 from planner.search import bottleneck, paths
+from planner.search.fast import Problem
 from planner.search.laps import exact
 from planner.search.solution import Solution
 from scenarios.loading import load_scenario
@@ -106,6 +108,28 @@ def test_responses_that_a_patrol_implies_cost_no_states():
     formula = " & ".join(f"G(n{i} -> F n{i + 15}) & GF n{i + 15}" for i in range(15))
     made = planned(ring, formula, "n0")
     assert (made.cost, made.sizes["automaton"]) == (30, 1)
+
+
+def test_persistent_goals_share_one_automaton():
+    star = graph(", ".join(f"hub n{i} {i + 1}, n{i} hub {i + 1}" for i in range(14)))
+    made = planned(star, " & ".join(f"FG !n{i}" for i in range(13)), "hub")
+    assert (made.cost, made.sizes["automaton"]) == (28, 2)
+
+
+def test_the_product_limit_counts_an_automatons_choices(monkeypatch):
+    system = random_grid(200, np.random.default_rng(0))
+    text = MissionText((("", " & ".join(f"F(X G !{system.name_of(state)})" for state in range(4))),), "true")
+    case = system, np.array([50]), obligations_of(mission_from_text(text, system), system)
+    monkeypatch.setattr(limits, "PRODUCT_EDGES", Problem(*case).product.matrix.nnz - 1)
+    with pytest.raises(InputError, match="make a product of"):
+        Problem(*case)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_extreme_weights(method):
+    assert planned(graph("s a 1e-9, a b 1, b s 1"), "GF b", "s | a", method).cost == 2
+    with pytest.raises(InputError, match="could overflow"):
+        planned(graph("s a 1e308, a s 1e308"), "GF a", "s", method)
 
 
 @pytest.mark.parametrize(

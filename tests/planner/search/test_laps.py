@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from benchmarks.laps import excess
 from benchmarks.missions import gathering, random_grid, sites
 from planner.errors import NoPlanError
 from planner.logic.mission import MissionText
@@ -23,6 +24,11 @@ def test_the_gathering_lap_is_the_shortest_of_optimal_cost(seed):
     uploads = [system.places.find(name) for name in made.mission.optimize.names()]
     gathers = [state for name in made.mission.formula.names() if (state := system.places.find(name)) not in uploads]
     assert made.lap == pytest.approx(shortest_gathering_lap(system, gathers, uploads, made.cost))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_lap_is_the_shortest_among_many_upload_sites(seed):
+    assert excess(4, 90, seed) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("seed", range(4))
