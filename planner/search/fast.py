@@ -16,6 +16,8 @@ from planner.search.paths import Search, load_kernel_early
 from planner.search.product import Modes, Network, Product
 from planner.search.solution import Solution
 
+_MOST_HUBS = 4  # with so few stops, one whole search from each is less work than the many bounded ones
+
 
 class Problem:
     """The reachable product of a map and some obligations, and where in it a run can settle."""
@@ -42,7 +44,7 @@ class Problem:
 
     def solve(self, urgent: int = 0) -> Solution:
         """With `urgent`, the letters of a recurrence, the cycle is joined where that reaches one soonest."""
-        search = self._search.ending_at(~self._alive)
+        search = self._search.ending_at(~self._alive, self._stops.tolist() if len(self._stops) <= _MOST_HUBS else ())
         cost, component = least_bottleneck(search, self._targets, self._stops)
         walk = short_lap(search, self._targets, self._stops, cost, component)
         cycle = Route((), self._network.edges_along(self.product.vertex_of(np.array(walk)))).tightened().cycle

@@ -2,9 +2,9 @@
 
 import math
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
-from functools import cached_property
+from functools import cached_property, partial
 from threading import Thread
 from typing import TypeVar
 
@@ -72,25 +72,30 @@ class Tree:
 
 
 class Search:
-    """Searches over one graph. It serves one thread at a time; its reverse may serve another."""
+    """Searches over one graph. It serves one thread at a time; its reverse may serve another.
 
-    def __init__(self, matrix: csr_array, buckets: tuple[float, int] | None = None) -> None:
+    SciPy searches once from each of the `hubs`, and every tree from some of them is put together from those.
+    """
+
+    def __init__(self, matrix: csr_array, buckets: tuple[float, int] | None = None, hubs: Iterable[int] = ()) -> None:
         self.matrix, self.size = matrix, matrix.shape[0]
         self._remembered: dict[tuple[int, float], Tree] = {}
         self._buckets = buckets or (_buckets(matrix.data) if matrix.nnz >= COMPILED_EDGES else None)
         self._spare: list[_Arrays] = []
+        self._hubs: dict[int, tuple[Floats, Ints] | None] = dict.fromkeys(hubs)
 
     @cached_property
     def reverse(self) -> "Search":
         """The same graph with its edges turned round."""
-        return Search(self.matrix.T.tocsr(), self._buckets)
+        return Search(self.matrix.T.tocsr(), self._buckets, self._hubs)
 
-    def ending_at(self, ends: Mask) -> "Search":
+    def ending_at(self, ends: Mask, hubs: Iterable[int] = ()) -> "Search":
         """The same graph, but no path goes on from these nodes."""
         offsets = self.matrix.indptr
         weights = self.matrix.data.copy()
         weights[np.repeat(ends, np.diff(offsets))] = math.inf
-        search = Search(csr_array((weights, self.matrix.indices, offsets), shape=self.matrix.shape), self._buckets)
+        matrix = csr_array((weights, self.matrix.indices, offsets), shape=self.matrix.shape)
+        search = Search(matrix, self._buckets, hubs)
         search._spare = self._spare
         return search
 
@@ -123,9 +128,7 @@ class Search:
     def grower(self, limit: float) -> Callable[[Ints], Tree]:
         """A function from sources to their tree, good until its next call. Earlier sources may still count in it."""
         if (buckets := self._buckets) is None:
-            return lambda sources: Tree(
-                *dijkstra(self.matrix, indices=sources, return_predecessors=True, limit=limit, min_only=True)[:2]
-            )
+            return partial(self._by_scipy, limit=limit)
         from planner.search.kernel import bucket_search
 
         # Clearing an array of millions costs more than a small search, so a dead tree's arrays are used again.
@@ -152,6 +155,21 @@ class Search:
         best = lengths == least[owner]
         before[owner[best]] = incoming.indices[edges[best]]
         return least, before
+
+    def _by_scipy(self, sources: Ints, limit: float) -> Tree:
+        if not 0 < len(sources) <= len(self._hubs) or not self._hubs.keys() >= set(sources.tolist()):
+            return Tree(*self._dijkstra(sources, limit))
+        distance, parent = np.full(self.size, math.inf), np.full(self.size, -1, dtype=np.int32)
+        for hub in sources.tolist():
+            own = self._hubs[hub] = self._hubs[hub] or self._dijkstra([hub], math.inf)
+            nearer = (own[0] < distance) & (own[0] <= limit)
+            np.copyto(distance, own[0], where=nearer)
+            np.copyto(parent, own[1], where=nearer)
+        return Tree(distance, parent)
+
+    def _dijkstra(self, sources: Ints | Sequence[int], limit: float) -> tuple[Floats, Ints]:
+        distance, parent, _ = dijkstra(self.matrix, True, sources, return_predecessors=True, limit=limit, min_only=True)
+        return distance, parent
 
     @cached_property
     def _queue(self) -> tuple[Ints, Ints]:

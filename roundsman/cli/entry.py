@@ -1,5 +1,7 @@
 """Pick the command, run it, and turn each kind of failure into its message and exit status."""
 
+import atexit
+import gc
 import io
 import json
 import os
@@ -71,6 +73,9 @@ def main() -> None:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     # Nothing here multiplies large matrices, and starting BLAS threads is a tenth of a small plan's time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # So is looking for garbage among the modules being imported, and again at the end.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:
