@@ -24,7 +24,9 @@ from sim.view.window.viewer import Viewer
 from sim.world import World
 
 FRAMES = 240
-TARGETS = {"playing": 2, "following": 8, "zooming": 8}  # for the 95th percentile, in the city's median frames
+# Of the 95th percentile, against the city's while doing the same. A frame that zooms paints until a deadline on the
+# wall clock, so against any other kind of frame it would only measure the machine.
+MOST = 2.0
 KEYS: dict[str, Callable[[int], str]] = {
     "playing": lambda frame: "",
     "following": lambda frame: "c" if frame == 0 else "+" if frame < 8 else "",
@@ -70,15 +72,16 @@ def frame_times(planned: Plan) -> Iterator[tuple[str, list[float]]]:
 
 def main() -> int:
     print(f"{'map':<26}{'while':<11}{'median ms':>10}{'95% ms':>8}{'worst ms':>10}{'ratio':>7}{'target':>8}")
-    unit, missed = 0.0, False
+    city: dict[str, float] = {}
+    missed = False
     for name, planned in plans():
+        is_city = not city
         for doing, times in frame_times(planned):
             median, high, worst = 1000 * np.percentile(times, [50, 95, 100])
-            unit = unit or median
-            figures = f"{median:>10.1f}{high:>8.1f}{worst:>10.1f}{high / unit:>7.1f}"
-            met = high / unit <= TARGETS[doing]
-            print(f"{name:<26}{doing:<11}{figures}{TARGETS[doing]:>8}  {verdict(met)}")
-            missed |= not met
+            ratio = high / city.setdefault(doing, high)
+            judged = "" if is_city else f"{ratio:>7.1f}{MOST:>8g}  {verdict(ratio <= MOST)}"
+            print(f"{name:<26}{doing:<11}{median:>10.1f}{high:>8.1f}{worst:>10.1f}{judged}")
+            missed |= ratio > MOST
     return int(missed)
 
 

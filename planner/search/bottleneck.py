@@ -64,7 +64,7 @@ def _best_below(
     best, groups = None, [whole.stops]
     while groups and cap >= floor:
         stops = groups.pop()
-        progress.report(f"looking for a gap below {cap:.6g} among {len(stops):,} places")
+        progress.report(f"looking for a gap below {cap:.6g}; places in this group: {len(stops):,}")
         survey = whole if stops is whole.stops else Survey.of(search, targets, stops, cap)
         if survey.bound > cap:
             continue

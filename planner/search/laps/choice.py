@@ -14,7 +14,8 @@ from planner.search.paths import SLACK, Search
 
 _FEWEST_STOPS = 6
 _SECOND_OPINION_NODES = 200_000
-_MOST_TOURED, _MOST_TOURED_STOPS = 300, 64
+_MOST_CHOSEN_STOPS = 64  # where not all can be afforded
+_MOST_TOURED = 300
 _TOURED_NODES = 8_000_000  # over all the searches for a tour
 
 
@@ -31,7 +32,7 @@ def short_lap(search: Search, targets: Targets, stops: Ints, cost: float, compon
         laps.append(greedy_lap(search, targets, component, limit, chains))
         laps.append(_toured(search, targets, component, laps[0][1], limit))
     if len(stops) > room:
-        stops = _best_placed(laps[0][1], targets, component, room)
+        stops = _best_placed(laps[0][1], targets, component, min(room, _MOST_CHOSEN_STOPS))
     if len(stops):
         laps.append(shortest_lap(search, targets, stops, limit))
     return min(laps, key=lambda lap: lap[0])[1]
@@ -41,14 +42,14 @@ def _toured(
     search: Search, targets: Targets, component: Survey, walk: list[int], limit: float
 ) -> tuple[float, list[int]]:
     """A lap through the members by which this walk serves the targets; infinite if its searches cannot be afforded."""
-    searches = len(targets) + 2 * min(len(component.stops), _MOST_TOURED_STOPS)
+    searches = len(targets) + 2 * min(len(component.stops), _MOST_CHOSEN_STOPS)
     if not 1 < len(targets) <= _MOST_TOURED or searches * search.size > _TOURED_NODES:
         return math.inf, []
     first_visit = np.full(search.size, math.inf)
     nodes, positions = np.unique(walk, return_index=True)
     first_visit[nodes] = positions
     members = np.array(walk)[np.unique(targets.least(first_visit[targets.members])).astype(np.int64)]
-    stops = _best_placed(walk, targets, component, _MOST_TOURED_STOPS)
+    stops = _best_placed(walk, targets, component, _MOST_CHOSEN_STOPS)
     return toured_lap(search, members, stops, limit) if len(members) > 1 and len(stops) else (math.inf, [])
 
 
