@@ -1,6 +1,6 @@
 """The emulated Khepera, with noise on, drives both paper missions and a second city: `python -m benchmarks.khepera`.
 
-Each seed is another robot, never calibrated, on another hand-taped floor. It is judged from the emulator's true pose,
+Each seed is another robot, never calibrated, on another ill-taped floor. It is judged from the emulator's true pose,
 which neither the pilot nor the executor sees. Seed 0 runs over a pseudo-terminal and seed 1 over a loopback socket. To
 save time, later seeds hand the same protocol bytes over in the process (serial on even seeds, UDP on odd ones).
 """
