@@ -13,7 +13,8 @@ from planner.search.accepting import Targets
 from planner.search.laps.gaps import Gaps, min_plus
 from planner.search.paths import Search
 
-_MOST_SETS, _MOST_STOPS = 14, 300
+_MOST_SETS = 14
+_MOST_STOPS, _MOST_STOPS_FOR_ONE_SET = 300, 64
 _MOST_ADDITIONS = 400_000_000  # in the programme, for one start
 _ALL_ADDITIONS = 2_000_000_000  # over all starts
 _MOST_SEARCHED = 80_000_000  # nodes, over the two searches per stop
@@ -26,7 +27,7 @@ def affordable_stops(search: Search, targets: Targets) -> int:
     if len(targets) > _MOST_SETS:
         return 0
     by_table = math.sqrt(_MOST_ADDITIONS / max(_additions(len(targets)), len(targets.members)))
-    return int(min(by_table, _MOST_SEARCHED / search.size, _MOST_STOPS if len(targets) > 1 else 64))
+    return int(min(by_table, _MOST_SEARCHED / search.size, _MOST_STOPS if len(targets) > 1 else _MOST_STOPS_FOR_ONE_SET))
 
 
 def _additions(sets: int) -> int:
@@ -49,10 +50,7 @@ def shortest_lap(search: Search, targets: Targets, stops: Ints, limit: float) ->
     for (source, served), (target, _) in pairwise([*tour, tour[0]]):
         first = gaps.plain if served is None else serving[served]
         middle = int((first[source] + gaps.transit[:, target]).argmin())
-        members = [
-            span.start + int((gaps.outward[source, span] + gaps.homeward[middle, span]).argmin())
-            for span in ([] if served is None else [spans[served]])
-        ]
+        members = [] if served is None else [gaps.best_member(source, spans[served], middle)]
         walk += gaps.path(source, members, middle) + gaps.transit_path(middle, target)
     return length, walk
 

@@ -29,6 +29,10 @@ class Gaps:
     def within(self, lengths: Floats) -> Floats:
         return np.where(lengths <= self._limit, lengths, math.inf)
 
+    def best_member(self, source: int, span: slice, target: int) -> int:
+        """Of the members in `span`, the one that lies least out of the way from stop to stop."""
+        return int(span.start + (self.outward[source, span] + self.homeward[target, span]).argmin())
+
     def path(self, source: int, served: list[int], target: int) -> list[int]:
         """One gap by way of these members: the nodes after `source`, up to and including `target`."""
         search, nodes = self._search, [int(self._stops[source]), *self._members[served].tolist()]
