@@ -27,7 +27,8 @@ def affordable_stops(search: Search, targets: Targets) -> int:
     if len(targets) > _MOST_SETS:
         return 0
     by_table = math.sqrt(_MOST_ADDITIONS / max(_additions(len(targets)), len(targets.members)))
-    return int(min(by_table, _MOST_SEARCHED / search.size, _MOST_STOPS if len(targets) > 1 else _MOST_STOPS_FOR_ONE_SET))
+    most = _MOST_STOPS if len(targets) > 1 else _MOST_STOPS_FOR_ONE_SET
+    return int(min(by_table, _MOST_SEARCHED / search.size, most))
 
 
 def _additions(sets: int) -> int:
