@@ -111,10 +111,14 @@ def unweighted(count: int, source: str, target: str) -> str:
 
 def doubts_of_networkx(graph: Any) -> list[str]:
     """Warn of edges that take 1 though others have times, or though they have a number under another name."""
-    links = _links(graph, [name_of_node(node) for node in graph])
-    bare = [link for link in links if {"weight", "travel_time", "length"}.isdisjoint(link.data)]
+    edges = ((a, b, _with_defaults(data, graph.graph.get("edge_default"))) for a, b, data in graph.edges(data=True))
+    bare = [
+        Link(name_of_node(source), name_of_node(target), data)
+        for source, target, data in edges
+        if {"weight", "travel_time", "length"}.isdisjoint(data)
+    ]
     others = sorted({str(key) for link in bare for key, value in link.data.items() if type(value) in (int, float)})
-    if not bare or (len(bare) == len(links) and not others):
+    if not bare or (len(bare) == graph.number_of_edges() and not others):
         return []
     unread = f"; these attributes are not read: {', '.join(others[:5])}" if others else ""
     return [unweighted(len(bare), bare[0].source, bare[0].target) + unread]

@@ -88,6 +88,7 @@ def test_a_plan_says_what_its_rules_name_and_it_never_visits():
         ({"map": STAR | {"edges": [*STAR["edges"], {"from": "a", "to": "b"}]}}, "no weight take 1: 1, such as a->b"),
         ({"map": {"nodes": {"h": {"labels": "room wet"}, "a": {"labels": "room"}}}}, r"written \[room, wet\]"),
         ({"map": nx.DiGraph([("h", "a", {"weight": 5}), ("a", "h", {"wieght": 5})])}, "a->h; .* not read: wieght"),
+        ({"map": nx.Graph([("h", "a", {"weight": 5}), ("a", "b", {})])}, "take 1: 1, such as a->b"),
         ({"map": nx.DiGraph([("h", "h", {"cost": 5})])}, "not read: cost"),
     ],
 )
